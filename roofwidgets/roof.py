@@ -1,6 +1,7 @@
 """solve(): check the state, reduce it, search, lift the ensemble back, and compare."""
 
 import math
+import time
 import warnings
 from collections.abc import Callable, Sequence
 from numbers import Integral
@@ -13,9 +14,9 @@ from .intake import State, StateError, as_state, limits
 from .measures import BlackBox, Measure
 from .results import Ensemble, Progress, Result
 from .results.ensemble import entanglement_of, measure_for, tensor_for
-from .solver.driver import OPEN_GAP, Job, Workers, lift, minimise
+from .solver.driver import OPEN_GAP, Found, Job, Workers, lift, minimise
 from .solver.history import Monitor, StopReason
-from .solver.reductions import Block, whole
+from .solver.reductions import Block, plain_block
 from .solver.settings import Settings
 from .solver.threads import single_thread
 
@@ -78,39 +79,47 @@ def solve(
     """
     settings = Settings() if settings is None else settings
     _check_options(settings, seed, n_jobs, callback, start)
+    started = time.perf_counter()
     with single_thread():
         checked = as_state(state, dims, part=part, repair=repair)
         chosen = measure_for(checked, measure)
-        scale = chosen.scale(base) * (-1 if chosen.maximise else 1)
+        sign = -1 if chosen.maximise else 1
+        scale = sign * chosen.scale(base)
         blocks = _reduce(checked, chosen, settings)
+        # These need the state alone. They come first so that a time limit can allow for them.
+        bound = _bound(checked, chosen, base)
+        reference = references.recognise(checked, measure=chosen, base=base)
+        entangled = references.proven_entangled(checked)
 
         def on_step(monitor: Monitor) -> bool:
-            mixers = tuple(monitor.mixers)
+            best = tuple(monitor.best)
             progress = Progress(
                 monitor.steps,
                 len(monitor.steps),
-                lambda: Ensemble(checked, lift(blocks, mixers), chosen, base),
+                lambda: Ensemble(checked, lift(best), chosen, base),
             )
             answer = callback(progress) if callback else None
             return isinstance(answer, bool | np.bool_) and bool(answer)
 
-        shares = [scale * block.weight for block in blocks]
-        monitor = Monitor(shares, settings.max_time, on_step if callback else None)
+        deadline = _deadline(started, settings.max_time)
+        monitor = Monitor(blocks, scale, started, deadline, on_step if callback else None)
         rows = _overlaps(start, checked)
         found = minimise(blocks, chosen, settings, int(seed), monitor, rows, _workers(n_jobs))
         ensemble = Ensemble(checked, found.mixer, chosen, base)
-        lower_bound, upper_bound = _bounds(ensemble)
+        value = ensemble.average
+        # Where a bound is tight, rounding alone must not put it on the wrong side of the value.
+        bound = value if abs(bound - value) < 1e-13 else bound
         return Result(
             ensemble=ensemble,
-            lower_bound=lower_bound,
-            upper_bound=upper_bound,
-            gap=found.gap,
-            reference=references.recognise(checked, measure=chosen, base=base),
-            verdict=_verdict(ensemble, settings),
+            lower_bound=value if chosen.maximise else bound,
+            upper_bound=bound if chosen.maximise else value,
+            gap=_gap(found, sign, value, bound, settings),
+            reference=reference,
+            verdict="entangled" if entangled else _verdict(ensemble, settings),
             history=tuple(monitor.steps),
             stop_reason=found.stop_reason,
             seconds=monitor.seconds,
-            reduction=_describe(checked, chosen, blocks),
+            reduction=_describe(checked, chosen, blocks, found.symmetries),
             settings=settings,
             seed=int(seed),
         )
@@ -159,7 +168,7 @@ def _reduce(state: State, measure: Measure, settings: Settings) -> list[Block]:
     if settings.reduce and measure.splits and settings.k is None:
         blocks = state.blocks
     else:
-        blocks = [whole(tensor_for(state, measure, settings.reduce))]
+        blocks = [plain_block(tensor_for(state, measure, settings.reduce))]
     rank = max(len(block.tensor) for block in blocks)
     if rank > limits.MAX_BLOCK_RANK:
         raise StateError(
@@ -198,31 +207,48 @@ def _workers(n_jobs: int | None) -> Workers | None:
     return run
 
 
-def _bounds(ensemble: Ensemble) -> tuple[float, float]:
-    state, measure, value = ensemble.state, ensemble.measure, ensemble.average
+def _deadline(started: float, max_time: float | None) -> float:
+    """When the search must end. It gets half the time even if reading the state took more."""
+    if max_time is None:
+        return math.inf
+    return max(started + max_time, time.perf_counter() + max_time / 2)
+
+
+def _bound(state: State, measure: Measure, base: float) -> float:
+    """The proven bound that lies across the true value from any ensemble's average."""
     if isinstance(measure, BlackBox):
-        return -math.inf, value
+        return -math.inf
     if measure.maximise:
-        bound = references.assistance_bound(state, base=ensemble.base)
-    else:
-        bound = references.lower_bound(state, measure=measure, base=ensemble.base)
-    # Where a bound is tight, rounding alone must not put it on the wrong side of the value.
-    bound = value if abs(bound - value) < 1e-13 else bound
-    return (value, bound) if measure.maximise else (bound, value)
+        return references.assistance_bound(state, base=base)
+    return references.lower_bound(state, measure=measure, base=base)
+
+
+def _gap(found: Found, sign: int, value: float, bound: float, settings: Settings) -> float | None:
+    limits = [] if found.estimate is None else [found.estimate]
+    if found.stop_reason is StopReason.MAX_TIME and settings.check and settings.max_time:
+        # A check that had little time, or none, can say less than the proven bound does.
+        limits.append(bound)
+    gap = min((sign * (value - limit) for limit in limits), default=math.inf)
+    return max(gap, 0.0) if gap < math.inf else None
 
 
 def _verdict(ensemble: Ensemble, settings: Settings) -> str:
-    if references.proven_entangled(ensemble.state):
-        return "entangled"
-    entropies = entanglement_of(ensemble.state, ensemble.mixer, "formation", 2)
-    products = ensemble.probabilities @ entropies <= min(100 * settings.tolerance, 1e-6)
-    return "separable" if products else "undecided"
+    """What can be said of a state that is not proven entangled."""
+    if ensemble.measure.name == "formation":
+        entropy = ensemble.average * math.log2(ensemble.base)
+    else:
+        entropies = entanglement_of(ensemble.state, ensemble.mixer, "formation", 2)
+        entropy = ensemble.probabilities @ entropies
+    return "separable" if entropy <= min(100 * settings.tolerance, 1e-6) else "undecided"
 
 
-def _describe(state: State, measure: Measure, blocks: list[Block]) -> str:
+def _describe(state: State, measure: Measure, blocks: list[Block], symmetries: list[str]) -> str:
     sides = max((block.tensor.shape[1:] for block in blocks), key=math.prod)
+    steps = []
     if len(blocks) > 1:
-        return "to {} blocks of at most {} × {}".format(len(blocks), *sides)
-    if measure.bipartite and sides != state.sides:
-        return "to its {} × {} support".format(*sides)
-    return ""
+        steps.append("to {} blocks of at most {} × {}".format(len(blocks), *sides))
+    elif measure.bipartite and sides != state.sides:
+        steps.append("to its {} × {} support".format(*sides))
+    if symmetries:
+        steps.append("by " + ", or by ".join(symmetries[:3]))
+    return ", then ".join(steps)

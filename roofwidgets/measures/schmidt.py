@@ -7,6 +7,7 @@ from numbers import Real
 import numpy as np
 
 from .base import TINY, Measure
+from .hessians import spectral_hessians
 from .reduced import ReducedStates, reduced_spectra, schmidt_weights
 
 
@@ -28,12 +29,21 @@ class SchmidtMeasure(Measure):
 
     def gradient(self, members: np.ndarray, smoothing: float) -> tuple[np.ndarray, np.ndarray]:
         reduced = ReducedStates(members, precise=self.kinked)
-        probabilities = reduced.spectra.sum(axis=0) + TINY
-        schmidt = reduced.spectra / probabilities
+        values, slopes = self._of_spectra(reduced.spectra, smoothing)
+        return values, reduced.apply(slopes)
+
+    def hessian(self, members: np.ndarray, directions: np.ndarray, smoothing: float) -> np.ndarray:
+        """The second derivative of p·m(ψ), along each direction and i times it in turn."""
+        return spectral_hessians(
+            members, directions, lambda spectra: self._of_spectra(spectra, smoothing)[1]
+        )
+
+    def _of_spectra(self, spectra: np.ndarray, smoothing: float) -> tuple[np.ndarray, np.ndarray]:
+        """p·m(s/p), and its derivative by each eigenvalue s of the unnormalised reduced state."""
+        probabilities = spectra.sum(axis=0) + TINY
+        schmidt = spectra / probabilities
         value, derivative = self.of_weights(schmidt, smoothing)
-        # The derivative of p·m(s/p) by each eigenvalue s of the unnormalised reduced state.
-        slopes = derivative + (value - (schmidt * derivative).sum(axis=0))
-        return probabilities * value, reduced.apply(slopes)
+        return probabilities * value, derivative + (value - (schmidt * derivative).sum(axis=0))
 
     def _weighted(self, spectra: np.ndarray) -> np.ndarray:
         probabilities = spectra.sum(axis=0)

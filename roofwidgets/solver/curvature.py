@@ -1,75 +1,131 @@
-"""A preconditioner for BFGS, from the curvature of each member alone.
+"""Preconditioners for BFGS: approximate inverse Hessians on the changes that keep a mixer one.
 
 J is a sum over rows, so the Hessian of its Lagrangian has one 2r × 2r block for each member. Only
-the constraint U†U = 1 ties the blocks together, through r² multipliers. Inverting that is cheap,
-and removes the slow tail that small eigenvalues and nearly product members cause.
+the constraint ties the blocks together, through its multipliers. Inverting that removes the slow
+tail that small eigenvalues and nearly equivalent members cause.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from .landscape import Landscape, multiplier
-from .lbfgs import Preconditioner
+from ..measures.hessians import real_form
+from .coupling import coupling_of, twist_of
+from .landscape import Landscape
 
-#: Its cost grows as r⁶ and its memory as r⁴; past this rank plain BFGS is the better choice.
-LARGEST_RANK = 40
-_MEMBERS_AT_ONCE = 16
+#: From a force on the mixer to the step that it causes along the constraint, and to the
+#: multipliers M of the part U·M that the constraint takes up.
+Curvature = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
-
-def preconditioner(landscape: Landscape, mixer: np.ndarray) -> Preconditioner:
-    """An approximate inverse Hessian at `mixer`, on the changes that keep it a mixer."""
-    members, rank = mixer.shape
-    roots = _inverse_roots(landscape, mixer)
-    inverses = roots @ roots.swapaxes(1, 2)
-    cholesky = _factored_coupling(mixer, roots)
-    adjoint = mixer.conj().T
-
-    def unconstrained(gradient: np.ndarray) -> np.ndarray:
-        return (inverses @ gradient.reshape(members, -1, 1)).reshape(members, -1)
-
-    def precondition(gradient: np.ndarray) -> np.ndarray:
-        free = unconstrained(gradient)
-        # How far the free step leaves U†U = 1, and the multipliers that bring it back.
-        overlap = adjoint @ free.view(complex)
-        drift = ((1 - 1j) * overlap + (1 + 1j) * overlap.T).real.ravel()
-        multipliers = blas.dtrsv(cholesky, blas.dtrsv(cholesky, drift, trans=1))
-        normal = mixer @ _hermitian(multipliers.reshape(rank, rank))
-        return (free - unconstrained(normal.view(float))).ravel()
-
-    return precondition
+# The most constraints for which each member's own curvature saves more time than it takes: on
+# the way to a gap of 10⁻⁵, and for the digits beyond.
+_MOST_CONSTRAINTS_IF_QUICK = 800
+_MOST_CONSTRAINTS = 2100
+_MOST_ENTRIES = 2**24
+_DAMPING = 0.05
 
 
-def _factored_coupling(mixer: np.ndarray, roots: np.ndarray) -> np.ndarray:
-    """The Cholesky factor of the r² × r² matrix that couples the multipliers."""
-    rank = mixer.shape[1]
-    basis = _hermitian(np.eye(rank**2).reshape(-1, rank, rank)).swapaxes(0, 1).reshape(rank, -1)
-    coupling = np.zeros((rank**2, rank**2), order="F")
-    for first in range(0, len(mixer), _MEMBERS_AT_ONCE):
-        some = slice(first, first + _MEMBERS_AT_ONCE)
-        normals = (mixer[some] @ basis).view(float).reshape(-1, rank**2, 2 * rank)
-        scaled = (roots[some].swapaxes(1, 2) @ normals.swapaxes(1, 2)).reshape(-1, rank**2)
-        coupling = blas.dsyrk(1.0, scaled.T, 1.0, coupling, overwrite_c=True)
-    coupling[np.diag_indices(rank**2)] *= 1 + 1e-13
-    return lapack.dpotrf(coupling, overwrite_a=True)[0]
+def affords_members(landscape: Landscape, members: int, quick: bool) -> bool:
+    """Whether `from_members` is worth its cost. If not, `from_spectrum` is."""
+    most = _MOST_CONSTRAINTS_IF_QUICK if quick else _MOST_CONSTRAINTS
+    fits = members * (2 * landscape.rank) ** 2 <= _MOST_ENTRIES
+    return fits and landscape.constraint.count <= most
 
 
-def _inverse_roots(landscape: Landscape, mixer: np.ndarray) -> np.ndarray:
-    """W for each member, with WWᵀ the inverse of its block made positive."""
-    rank = landscape.rank
-    _, gradient = landscape.gradient(mixer)
-    # A nudge must stay inside a rounded kink, and above the noise of a differenced gradient.
-    step = 1e-6 if landscape.exact_gradient else 1e-4
-    nudges, lengths = landscape.nudged(mixer, min(step, 0.03 * landscape.smoothing or step))
-    _, moved = landscape.gradient((mixer[:, None] + nudges).reshape(-1, rank))
-    twice_lambda = 2 * multiplier(mixer, gradient)
-    change = moved.reshape(nudges.shape) - gradient[:, None] - nudges @ twice_lambda
-    blocks = change.view(float) / lengths[:, :, None]
-    curvatures, axes = np.linalg.eigh(blocks + blocks.swapaxes(1, 2))
-    # Damping by the gradient's length keeps steps short along flat directions.
-    damping = np.linalg.norm(gradient - mixer @ twice_lambda) + 1e-13
-    return axes / np.sqrt(abs(curvatures) / 2 + damping)[:, None, :]
+def from_members(landscape: Landscape, mixer: np.ndarray) -> Curvature:
+    """From each member's own curvature, which gives a damped Newton step."""
+    constraint = landscape.constraint
+    lagrange, _, damping = _stationarity(landscape, mixer)
+    inverses = landscape.hessians(mixer)
+    inverses -= 2 * real_form(lagrange)
+    _invert_damped(inverses, damping, landscape.pulse)
+    rows, columns, coupling = coupling_of(constraint, mixer, inverses, landscape.pulse)
+    cholesky = _factored(coupling)
+    twist, adjoint = twist_of(constraint), mixer.conj().T
+
+    def step(force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        free = (inverses @ force.view(float)[:, :, None])[:, :, 0].view(complex)
+        # How far the free step leaves the constraint, and the multipliers that bring it back.
+        overlap = adjoint @ free
+        drift = (twist.conjugate() * overlap + twist * overlap.T).real[rows, columns]
+        real = np.zeros(overlap.shape)
+        real[rows, columns] = _solved(cholesky, drift)
+        multipliers = twist * real + twist.conjugate() * real.T
+        back = inverses @ (mixer @ multipliers).view(float)[:, :, None]
+        return free - back[:, :, 0].view(complex), multipliers
+
+    return step
 
 
-def _hermitian(real: np.ndarray) -> np.ndarray:
-    """The Hermitian matrix that a real one of the same size stands for."""
-    return (1 + 1j) * real + (1 - 1j) * real.swapaxes(-1, -2)
+def from_spectrum(landscape: Landscape, mixer: np.ndarray) -> Curvature:
+    """From what all members share, at a cost that suits any rank.
+
+    Each block is taken to be diagonal, with the size that λ and Λ give it, except along the member
+    itself: J is linear in a member's weight. Woodbury's identity adds those k directions.
+    """
+    constraint = landscape.constraint
+    lagrange, values, damping = _stationarity(landscape, mixer)
+    levels = lagrange.diagonal().real
+    stiffness = 2 * abs((1 + abs(levels.sum())) * landscape.eigenvalues - levels) + damping
+    harmonic = 1 / (1 / stiffness[:, None] + 1 / stiffness)
+
+    def shared_step(force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        overlap = constraint.overlap(mixer, force / stiffness)
+        multipliers = (overlap + overlap.conj().T) * harmonic
+        return (force - mixer @ multipliers) / stiffness, multipliers
+
+    slack = values - np.einsum("ij,ij->i", mixer @ lagrange, mixer.conj()).real
+    coupling = np.diag(2 * abs(slack) + damping * (abs(mixer) ** 2).sum(axis=1) + 1e-100).T
+    for column in range(landscape.rank):
+        landscape.pulse()
+        partners = np.flatnonzero(constraint.mask[column, : column + 1])
+        terms = mixer[:, column, None].conj() * mixer[:, partners]
+        terms *= np.sqrt(harmonic[column, partners] * np.where(partners == column, 2, 4))
+        parts = terms.real if constraint.real else np.c_[terms.real, terms.imag]
+        coupling = blas.dsyrk(1.0, parts, 1.0, coupling, lower=True, overwrite_c=True)
+    cholesky = _factored(coupling.T)
+    pulls = mixer * stiffness
+
+    def step(force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        along = np.einsum("ij,ij->i", pulls.conj(), shared_step(force)[0]).real
+        return shared_step(force + _solved(cholesky, along)[:, None] * pulls)
+
+    return step
+
+
+def _stationarity(landscape: Landscape, mixer: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    """Λ, each member's f, and a damping that keeps steps short along flat directions."""
+    values, gradient = landscape.gradient(mixer)
+    lagrange = landscape.constraint.multiplier(mixer, gradient)
+    residual = float(np.linalg.norm(gradient - 2 * mixer @ lagrange))
+    return lagrange, values, _DAMPING * residual + 1e-13
+
+
+def _invert_damped(blocks: np.ndarray, damping: float, pulse: Callable[[], None]) -> None:
+    """Invert each block in place, after a shift that makes it safely positive."""
+    identity = np.eye(blocks.shape[1])
+    for block in blocks:
+        pulse()
+        shift = damping / 2
+        while lapack.dpotrf((block + shift * identity).T, clean=False, overwrite_a=True)[1]:
+            shift *= 4
+        root = lapack.dpotrf((block + 2 * shift * identity).T, overwrite_a=True)[0]
+        root = lapack.dtrtri(root, overwrite_c=True)[0]
+        np.matmul(root, root.T, out=block)
+
+
+def _factored(upper: np.ndarray) -> np.ndarray:
+    """The lower Cholesky factor of a matrix that is positive but for rounding."""
+    upper = np.ascontiguousarray(upper)
+    margin = 1e-13
+    while True:
+        upper[np.diag_indices(len(upper))] *= 1 + margin
+        cholesky, failed = lapack.dpotrf(upper.T, lower=True, clean=False)
+        if not failed or margin > 1:
+            return cholesky
+        margin *= 100
+
+
+def _solved(cholesky: np.ndarray, vector: np.ndarray) -> np.ndarray:
+    return blas.dtrsv(cholesky, blas.dtrsv(cholesky, vector, lower=True), lower=True, trans=1)

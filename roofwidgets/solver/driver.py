@@ -1,6 +1,9 @@
 """Runs the searches of every block, with their restarts, and joins the answers."""
 
+import math
+import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -14,11 +17,13 @@ from .reductions import Block
 from .resizing import prune
 from .search import Outcome, Search
 from .settings import Settings
+from .symmetry import reduce_by_symmetry
 from .threads import single_thread
 
 #: A gap above this means that the search has not shown its answer to be the minimum.
 OPEN_GAP = 1e-5
 _RESTARTS = 2
+_SHARE_FOR_CHECK = 0.25
 
 Job = Callable[[], tuple[Outcome | None, Monitor]]
 #: Runs independent jobs elsewhere, and yields their answers in order.
@@ -26,11 +31,15 @@ Workers = Callable[[list[Job]], Iterable[tuple[Outcome | None, Monitor]]]
 
 
 class Found(NamedTuple):
-    """`gap` is in the reported unit."""
+    """`estimate` is a value, in the reported unit, that the roof is believed not to pass.
+
+    `symmetries` are those that the search used, in words.
+    """
 
     mixer: np.ndarray
-    gap: float | None
+    estimate: float | None
     stop_reason: StopReason
+    symmetries: list[str]
 
 
 def minimise(
@@ -43,55 +52,74 @@ def minimise(
     workers: Workers | None = None,
 ) -> Found:
     """The best mixer of the whole state. `start` holds rows near those of a good mixer."""
-    landscapes = [Landscape(block.tensor, measure) for block in blocks]
+    landscapes = [_landscape(block, measure) for block in blocks]
     eigen_mixers = [np.eye(settings.k or one.rank, one.rank, dtype=complex) for one in landscapes]
     eigen = [(float(one.averages(u)), u) for one, u in zip(landscapes, eigen_mixers, strict=True)]
+    floor = landscapes[0].floor
     if len(blocks) > 1:
         # Blocks that wait their turn count with their eigen-ensembles.
-        for monitor.block, (value, mixer) in enumerate(eigen):
-            monitor.offer(value, mixer)
+        for index, block in enumerate(blocks):
+            monitor.turn_to(index, block)
+            monitor.offer(*eigen[index])
+    if settings.check and monitor.deadline < math.inf:
+        monitor.reserve = _SHARE_FOR_CHECK * max(0.0, monitor.time_left)
     # The lessons' variants show what they reach by themselves.
     unaided = settings.method != "de-bfgs" or not settings.check
-    converged = True
+    # A fixed k counts the members of the whole ensemble, and a symmetry multiplies them.
+    symmetric = settings.reduce and settings.check and settings.k is None and measure.bipartite
+    converged, symmetries = True, []
     try:
-        for monitor.block, (block, landscape) in enumerate(zip(blocks, landscapes, strict=True)):
-            value, mixer = eigen[monitor.block]
-            solved = value - landscape.floor < settings.tolerance / 10
-            if landscape.rank == 1 or (solved and settings.reduce and not unaided):
+        for index, block in enumerate(blocks):
+            monitor.turn_to(index, block)
+            value, mixer = eigen[index]
+            solved = value - floor < settings.tolerance / 10
+            if len(block.tensor) == 1 or (solved and settings.reduce and not unaided):
+                monitor.estimates[index] = value
                 monitor.record("eigen", value, mixer)
-                monitor.estimates[monitor.block] = value
                 continue
-            rows = None if start is None else _rows_in(block, start)
-            outcome = _best_of_starts(landscape, settings, seed, monitor, rows, workers)
-            monitor.estimates[monitor.block] = outcome.estimate
+            if symmetric:
+                monitor.turn_to(index, reduce_by_symmetry(block))
+                symmetries.append(monitor.block.symmetry)
+            outcome = _best_of_starts(measure, settings, seed, monitor, start, workers)
+            monitor.estimates[index] = outcome.estimate
             converged &= outcome.converged
-            _drop_idle_members(landscape, settings, monitor)
+            if settings.k is None:
+                _drop_idle_members(measure, monitor)
         reason = StopReason.CONVERGED if converged else StopReason.ITERATIONS
     except Stop as stop:
         reason = stop.reason
     except KeyboardInterrupt:
         reason = StopReason.INTERRUPTED
+    if reason is StopReason.MAX_TIME and settings.check:
+        _check_at_last(measure, settings, seed, monitor)
 
-    for monitor.block, (value, mixer) in enumerate(eigen):
-        best = monitor.values[monitor.block]
+    for index, (block, (value, mixer)) in enumerate(zip(blocks, eigen, strict=True)):
+        monitor.turn_to(index, block)
+        best = monitor.values[index]
         if (best == np.inf or (not unaided and value < best)) and monitor.offer(value, mixer):
             monitor.log("eigen")
-    gaps = np.maximum(monitor.values - np.maximum(monitor.estimates, landscapes[0].floor), 0)
-    gap = float(abs(monitor.scales) @ gaps)
-    checked = settings.check and not np.isnan(gap)
-    return Found(lift(blocks, monitor.mixers), gap if checked else None, reason)
+    if not monitor.steps:
+        monitor.log("eigen")
+    estimate = None
+    if settings.check and not np.isnan(monitor.estimates).any():
+        estimate = float(monitor.scales @ monitor.estimates.clip(floor, monitor.values))
+    return Found(lift(monitor.best), estimate, reason, [*dict.fromkeys(filter(None, symmetries))])
 
 
-def lift(blocks: list[Block], mixers: Iterable[np.ndarray]) -> np.ndarray:
+def lift(mixers: Iterable[tuple[Block, np.ndarray]]) -> np.ndarray:
     """The mixer of the whole state, from one for each block."""
-    rows = [mixer @ block.lift for block, mixer in zip(blocks, mixers, strict=True)]
+    rows = np.concatenate([block.lifted(mixer) for block, mixer in mixers])
     # Projecting removes the rounding that blocks of tiny weight leave, and keeps U†U = 1 exact.
-    missing = max(0, rows[0].shape[1] - sum(map(len, rows)))
-    return project(np.concatenate([*rows, np.zeros((missing, rows[0].shape[1]))]))
+    missing = max(0, rows.shape[1] - len(rows))
+    return project(np.concatenate([rows, np.zeros((missing, rows.shape[1]))]))
+
+
+def _landscape(block: Block, measure: Measure) -> Landscape:
+    return Landscape(block.tensor, measure, block.constraint)
 
 
 def _best_of_starts(
-    landscape: Landscape,
+    measure: Measure,
     settings: Settings,
     seed: int,
     monitor: Monitor,
@@ -99,40 +127,43 @@ def _best_of_starts(
     workers: Workers | None,
 ) -> Outcome:
     def stream(index: int) -> np.random.Generator:
-        return np.random.default_rng([seed, monitor.block, index])
+        return np.random.default_rng([seed, monitor.index, index])
 
+    block, landscape = monitor.block, _landscape(monitor.block, measure)
+    rows = None if start is None else _rows_in(block, start)
     first = Search(landscape, settings, stream(0), monitor)
-    outcomes = [first.run(start)]
+    outcomes = [first.run(rows)]
     starts = settings.starts or (4 if settings.method == "bfgs" else 1)
     # A search that ran out of iterations would only run out again.
     stuck = outcomes[0].converged and first.gap(outcomes[0]) > OPEN_GAP
     # A given start can be a saddle, which a search that adds no members never leaves.
-    if stuck and (first.grows or start is not None) and settings.starts is None:
+    if stuck and (first.grows or rows is not None) and settings.starts is None:
         starts += _RESTARTS
     streams = [stream(index) for index in range(1, starts)]
     if workers and len(streams) > 1:
         jobs: list[Job] = [
-            partial(_search_apart, landscape, settings, rng, monitor.time_left) for rng in streams
+            partial(_search_apart, block, measure, settings, rng, monitor.time_left)
+            for rng in streams
         ]
         for outcome, record in workers(jobs):
             monitor.evaluations += record.evaluations
             if record.steps:
-                monitor.record(record.steps[-1].stage, record.values[0], record.mixers[0])
+                monitor.record(record.steps[-1].stage, record.values[0], record.best[0][1])
             if outcome is None:
                 raise Stop(StopReason.MAX_TIME)
             outcomes.append(outcome)
     else:
         outcomes += [Search(landscape, settings, rng, monitor).run() for rng in streams]
-    return _tightest(outcomes, monitor.values[monitor.block] + settings.tolerance)
+    return _tightest(outcomes, monitor.values[monitor.index] + settings.tolerance)
 
 
 def _search_apart(
-    landscape: Landscape, settings: Settings, rng: np.random.Generator, max_time: float
+    block: Block, measure: Measure, settings: Settings, rng: np.random.Generator, seconds: float
 ) -> tuple[Outcome | None, Monitor]:
-    monitor = Monitor([1.0], max_time)
+    monitor = Monitor([block], deadline=time.perf_counter() + seconds)
     try:
         with single_thread():
-            return Search(landscape, settings, rng, monitor).run(), monitor
+            return Search(_landscape(block, measure), settings, rng, monitor).run(), monitor
     except Stop:
         return None, monitor
 
@@ -150,9 +181,26 @@ def _rows_in(block: Block, start: np.ndarray) -> np.ndarray | None:
     return rows[inside] if inside.any() else None
 
 
-def _drop_idle_members(landscape: Landscape, settings: Settings, monitor: Monitor) -> None:
-    mixer = monitor.mixers[monitor.block]
-    if settings.k is None and len(mixer) > landscape.rank:
-        pruned = prune(mixer)
-        if len(pruned) < len(mixer):
-            monitor.offer(float(landscape.averages(pruned)), pruned, margin=1e-14)
+def _drop_idle_members(measure: Measure, monitor: Monitor) -> None:
+    block, mixer = monitor.best[monitor.index]
+    if block is monitor.block and mixer.shape[1] == len(block.tensor):
+        landscape = _landscape(block, measure)
+        if len(mixer) > block.constraint.fewest_members:
+            pruned = prune(landscape, mixer, 1e-14)
+            if len(pruned) < len(mixer):
+                monitor.offer(float(landscape.averages(pruned)), pruned, margin=1e-14)
+
+
+def _check_at_last(measure: Measure, settings: Settings, seed: int, monitor: Monitor) -> None:
+    """Spend the reserve on a check of the block that was cut short."""
+    index, monitor.reserve = monitor.index, 0.0
+    block, mixer = monitor.best[index]
+    search = Search(_landscape(block, measure), settings, np.random.default_rng(seed), monitor)
+    with suppress(Stop, KeyboardInterrupt):
+        if len(mixer):
+            earlier = monitor.estimates[index]
+            estimate = search.last_check(mixer)
+            is_better = estimate < earlier <= monitor.values[index]
+            monitor.estimates[index] = earlier if is_better else estimate
+            # Nothing is known of the blocks that were not reached but their floor.
+            monitor.estimates[index + 1 :] = -np.inf

@@ -4,7 +4,6 @@ import numpy as np
 
 from .history import Monitor
 from .landscape import Landscape
-from .projections import project, random_mixers
 from .settings import Settings
 
 
@@ -16,18 +15,20 @@ def evolve(
     monitor: Monitor,
 ) -> np.ndarray:
     """The best mixer with `members` rows after the last generation."""
-    population = random_mixers(rng, (settings.population, members, landscape.rank))
+    population = landscape.constraint.random(rng, (settings.population, members))
     averages = landscape.averages(population)
     for generation in range(_generations(settings) + 1):
         if generation:
-            trials = project(mutate(population, settings, rng), settings.projection)
+            mutants = mutate(population, settings, rng)
+            trials = landscape.constraint.project(mutants, settings.projection)
             trial_averages = landscape.averages(trials)
             better = trial_averages < averages
             population[better], averages[better] = trials[better], trial_averages[better]
         best = averages.argmin()
         monitor.evaluations += len(population)
         spread = float(averages.max() - averages[best])
-        monitor.record("evolution", float(averages[best]), population[best].copy(), spread)
+        value = float(averages[best]) + landscape.rest
+        monitor.record("evolution", value, population[best].copy(), spread)
     return population[best]
 
 

@@ -2,11 +2,14 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
+
+from .reductions import Block
 
 
 class StopReason(Enum):
@@ -47,28 +50,33 @@ class Stop(Exception):
 class Monitor:
     """Keeps each block's best mixer and the history, and raises `Stop` when the search must end.
 
-    `scales` turn each block's value into its share of the reported value. `on_step` is called
-    after each step, and stops the search by returning True.
+    `scale` turns a value into the reported unit. The clock runs from `started`, and the search
+    must end by `deadline`. `on_step` is called after each step, and stops it by returning True.
     """
 
     def __init__(
         self,
-        scales: list[float],
-        max_time: float | None = None,
+        blocks: list[Block],
+        scale: float = 1.0,
+        started: float | None = None,
+        deadline: float = math.inf,
         on_step: Callable[["Monitor"], bool] | None = None,
     ) -> None:
-        self.scales = np.array(scales)
-        self.values = np.full(len(scales), np.inf)
-        self.mixers = [np.empty((0, 0))] * len(scales)
+        self.scales = scale * np.array([block.weight for block in blocks])
+        self.values = np.full(len(blocks), np.inf)
+        #: Each block's best mixer, with the form of the block that it is a mixer of.
+        self.best = [(block, np.empty((0, len(block.tensor)))) for block in blocks]
         #: For each block, a value that the latest check does not expect it to go below.
-        self.estimates = np.full(len(scales), np.nan)
-        self.block = 0
+        self.estimates = np.full(len(blocks), np.nan)
+        self.index, self.block = 0, blocks[0]
         self.steps: list[Step] = []
         self.evaluations = 0
+        self.deadline = deadline
+        #: Seconds before the deadline that are kept for a last check.
+        self.reserve = 0.0
         self._members = 0
         self._on_step = on_step
-        self._started = time.perf_counter()
-        self._max_time = math.inf if max_time is None else max_time
+        self._started = time.perf_counter() if started is None else started
 
     @property
     def seconds(self) -> float:
@@ -76,15 +84,20 @@ class Monitor:
 
     @property
     def time_left(self) -> float:
-        return self._max_time - self.seconds
+        return self.deadline - self.reserve - time.perf_counter()
+
+    def turn_to(self, index: int, block: Block) -> None:
+        """Take the mixers that follow as those of `block`, a form of the block with this index."""
+        self.index, self.block = index, block
 
     def offer(self, value: float, mixer: np.ndarray, margin: float = 0.0) -> bool:
         """Keep `mixer` for the present block, unless it is worse by more than `margin`."""
-        if not value <= self.values[self.block] + margin:
+        if not value <= self.values[self.index] + margin:
             return False
-        self._members += len(mixer) - len(self.mixers[self.block])
-        self.mixers[self.block] = mixer
-        self.values[self.block] = value
+        block, former = self.best[self.index]
+        self._members += self.block.size(mixer) - block.size(former)
+        self.best[self.index] = self.block, mixer
+        self.values[self.index] = value
         return True
 
     def record(self, stage: str, value: float, mixer: np.ndarray, spread: float = math.nan) -> None:
@@ -97,9 +110,23 @@ class Monitor:
 
     def log(self, stage: str, spread: float = math.nan) -> None:
         total = float(self.scales @ self.values)
-        spread *= abs(float(self.scales[self.block]))
+        spread *= abs(float(self.scales[self.index]))
         self.steps.append(Step(stage, total, spread, self._members, self.evaluations, self.seconds))
 
     def check_time(self) -> None:
         if self.time_left <= 0:
             raise Stop(StopReason.MAX_TIME)
+
+    @contextmanager
+    def at_most(self, share: float) -> Iterator[None]:
+        """Cut the enclosed work short, and go on, if it takes this share of the time left."""
+        deadline = self.deadline
+        if deadline < math.inf:
+            self.deadline -= (1 - share) * max(0.0, self.time_left)
+        try:
+            yield
+        except Stop as stop:
+            if stop.reason is not StopReason.MAX_TIME:
+                raise
+        finally:
+            self.deadline = deadline

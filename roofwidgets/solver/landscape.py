@@ -1,44 +1,75 @@
 """The Schrödinger-HJW map, and the average that the search minimises over it."""
 
 from collections.abc import Callable
+from copy import copy
 
 import numpy as np
 
 from ..measures import BlackBox, Measure
 from ..measures.base import TINY, probabilities_of
+from ..measures.schmidt import SchmidtMeasure
+from .constraint import Constraint
 
 _DIFFERENCE_STEP = 1e-6
-# Members are formed in batches of at most this many amplitudes, to bound the memory.
-_BATCH_AMPLITUDES = 2**21
+# Members are formed in batches of at most this many amplitudes. That bounds the memory, and the
+# time between two looks at the clock.
+_BATCH_AMPLITUDES = 2**17
+_BATCH_CALLS = 64
 
 
 class Landscape:
     """J(U) = Σᵢ f(uᵢ), where row u of a mixer makes the member φ = Σⱼ uⱼTⱼ and f = p·m(ψ).
 
     A measure that is to be maximised has its sign turned. A gradient G is such that a change dU
-    moves the value by Re tr(G†dU).
+    moves the value by Re tr(G†dU). `pulse` is called before each batch of work, and may raise.
     """
 
-    def __init__(self, tensor: np.ndarray, measure: Measure, smoothing: float = 0.0) -> None:
+    def __init__(
+        self,
+        tensor: np.ndarray,
+        measure: Measure,
+        constraint: Constraint | None = None,
+        pulse: Callable[[], None] | None = None,
+    ) -> None:
         self.tensor = tensor
         self.measure = measure
-        self.smoothing = smoothing
         self.rank = len(tensor)
+        self.constraint = constraint or Constraint(np.zeros(self.rank, dtype=int))
+        self.pulse = pulse or _nothing
+        self.smoothing = 0.0
+        #: What the eigenvectors outside a `head` add to the average, as members of their own.
+        self.rest = 0.0
         self.sign = -1.0 if measure.maximise else 1.0
         self.exact_gradient = not isinstance(measure, BlackBox)
         #: A value that no ensemble can go below.
         self.floor = 0.0 if self.exact_gradient and not measure.maximise else -np.inf
         self._factor = np.ascontiguousarray(tensor).reshape(self.rank, -1)
         self._adjoint = 2 * self.sign * self._factor.conj().T
-        self._batch = max(1, _BATCH_AMPLITUDES // self._factor.shape[1])
+        most = max(1, _BATCH_AMPLITUDES // self._factor.shape[1])
+        self._batch = most if self.exact_gradient else min(most, _BATCH_CALLS)
         self.eigenvalues = probabilities_of(self._factor)
 
     def smoothed(self, smoothing: float) -> "Landscape":
         """The same landscape with its kinks rounded over the width `smoothing`."""
-        return Landscape(self.tensor, self.measure, smoothing)
+        rounded = copy(self)
+        rounded.smoothing = smoothing
+        return rounded
+
+    def watched(self, pulse: Callable[[], None] | None) -> "Landscape":
+        """The same landscape with another `pulse`."""
+        other = copy(self)
+        other.pulse = pulse or _nothing
+        return other
+
+    def head(self, rank: int) -> "Landscape":
+        """The landscape of the `rank` largest eigenvalues alone."""
+        head = Landscape(self.tensor[:rank], self.measure, self.constraint.head(rank), self.pulse)
+        head.rest = float(self.averages(np.eye(self.rank, dtype=complex)[rank:]))
+        return head.smoothed(self.smoothing)
 
     def members(self, rows: np.ndarray) -> np.ndarray:
         """The unnormalised member of each row."""
+        self.pulse()
         return (rows @ self._factor).reshape(-1, *self.tensor.shape[1:])
 
     def averages(self, mixers: np.ndarray) -> np.ndarray:
@@ -60,7 +91,26 @@ class Landscape:
         value, slope = self.measure.gradient(self.members(rows), self.smoothing)
         return self.sign * value, slope.reshape(len(rows), -1) @ self._adjoint
 
-    def nudged(self, rows: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+    def hessians(self, rows: np.ndarray) -> np.ndarray:
+        """The second derivative of f for each row, by its 2r real and imaginary parts."""
+        size = max(1, self._batch // self.rank)
+        hessians = np.empty((len(rows), 2 * self.rank, 2 * self.rank))
+        for first in range(0, len(rows), size):
+            hessians[first : first + size] = self._hessians(rows[first : first + size])
+        return hessians
+
+    def _hessians(self, rows: np.ndarray) -> np.ndarray:
+        if isinstance(self.measure, SchmidtMeasure):
+            return self.sign * self.measure.hessian(self.members(rows), self.tensor, self.smoothing)
+        # A nudge must stay inside a rounded kink, and above the noise of a differenced gradient.
+        step = 1e-6 if self.exact_gradient else 1e-4
+        nudges, lengths = self._nudged(rows, min(step, 0.03 * self.smoothing or step))
+        moved = self.gradient((rows[:, None] + nudges).reshape(-1, self.rank))[1]
+        change = moved.reshape(nudges.shape) - self.gradient(rows)[1][:, None]
+        halves = change.view(float) / (2 * lengths[:, :, None])
+        return halves + halves.swapaxes(1, 2)
+
+    def _nudged(self, rows: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
         """Nudges of each row along its 2r real directions, and their lengths.
 
         Each is `step` times the member's own size, which is the scale on which f bends.
@@ -79,7 +129,7 @@ class Landscape:
 
     def _differences(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         # J is a sum over rows, so each row is differenced alone.
-        nudges, lengths = self.nudged(rows, _DIFFERENCE_STEP)
+        nudges, lengths = self._nudged(rows, _DIFFERENCE_STEP)
         ahead, behind = (self._rounded(rows[:, None] + way * nudges) for way in (1, -1))
         return self._rounded(rows), ((ahead - behind) / (2 * lengths)).view(complex)
 
@@ -91,7 +141,5 @@ class Landscape:
         return np.sign(values) * (np.hypot(values, width) - width)
 
 
-def multiplier(mixer: np.ndarray, gradient: np.ndarray) -> np.ndarray:
-    """Λ, the Lagrange multiplier of U†U = 1. At a stationary mixer G = 2UΛ and tr Λ = J."""
-    overlap = mixer.conj().T @ gradient
-    return (overlap + overlap.conj().T) / 4
+def _nothing() -> None:
+    pass

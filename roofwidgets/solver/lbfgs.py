@@ -30,15 +30,20 @@ def descend(
     objective: Objective, point: Point, precondition: Preconditioner | None = None
 ) -> Iterator[Point]:
     """Yield ever lower points, until no step along the search direction finds one."""
-    memory = _Memory(len(point.position), precondition)
+    memory = _Memory(len(point.position))
+    precondition = precondition or (lambda vector: vector)
+    eased = precondition(point.gradient)
     while True:
-        direction = -memory.inverse_hessian_times(point.gradient)
+        direction = -memory.inverse_hessian_times(point.gradient, eased)
         following = _line_search(objective, point, direction)
         if following is None:
             return
-        memory.add(following.position - point.position, following.gradient - point.gradient)
+        yield following
+        # The preconditioner is linear, so one call serves both the gradient and its change.
+        before, eased = eased, precondition(following.gradient)
+        step, change = following.position - point.position, following.gradient - point.gradient
+        memory.add(step, change, eased - before)
         point = following
-        yield point
 
 
 def _line_search(objective: Objective, point: Point, direction: np.ndarray) -> Point | None:
@@ -63,15 +68,15 @@ def _line_search(objective: Objective, point: Point, direction: np.ndarray) -> P
 class _Memory:
     """Recent steps and gradient changes. The two-loop recursion is two triangular solves."""
 
-    def __init__(self, size: int, precondition: Preconditioner | None) -> None:
+    def __init__(self, size: int) -> None:
         self._steps = np.empty((_MEMORY, size))
         self._changes = np.empty((_MEMORY, size))
+        self._eased = np.empty((_MEMORY, size))
         self._products = np.zeros((_MEMORY, _MEMORY))
         self._count = 0
-        self._precondition = precondition or (lambda vector: vector)
         self._scale = 1.0
 
-    def add(self, step: np.ndarray, change: np.ndarray) -> None:
+    def add(self, step: np.ndarray, change: np.ndarray, eased: np.ndarray) -> None:
         curvature = float(step @ change)
         if not curvature > 0:
             # The landscape bends down here, so the next step can be bolder.
@@ -81,17 +86,18 @@ class _Memory:
             self._forget(_MEMORY // 4)
         count = self._count = self._count + 1
         self._steps[count - 1], self._changes[count - 1] = step, change
+        self._eased[count - 1] = eased
         self._products[:count, count - 1] = self._steps[:count] @ change
-        self._scale = curvature / max(float(change @ self._precondition(change)), 1e-300)
+        self._scale = curvature / max(float(change @ eased), 1e-300)
 
-    def inverse_hessian_times(self, gradient: np.ndarray) -> np.ndarray:
+    def inverse_hessian_times(self, gradient: np.ndarray, eased: np.ndarray) -> np.ndarray:
         count = self._count
         if not count:
-            return self._scale * self._precondition(gradient)
+            return self._scale * eased
         steps, changes = self._steps[:count], self._changes[:count]
         products = self._products[:count, :count]
         first = dtrsv(products, steps @ gradient)
-        guess = self._scale * self._precondition(gradient - first @ changes)
+        guess = self._scale * (eased - first @ self._eased[:count])
         second = dtrsv(products, products.diagonal() * first - changes @ guess, trans=1)
         return guess + second @ steps
 
@@ -99,4 +105,5 @@ class _Memory:
         self._count -= oldest
         self._steps[:-oldest] = self._steps[oldest:]
         self._changes[:-oldest] = self._changes[oldest:]
+        self._eased[:-oldest] = self._eased[oldest:]
         self._products[:-oldest, :-oldest] = self._products[oldest:, oldest:]

@@ -9,17 +9,21 @@ multiplier of a stationary mixer, tr Λ is its average, and a row with δ > 0 is
 The search for δ is itself heuristic, so the bound is an estimate.
 """
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from .climbing import Terrain, climb
-from .history import Monitor
-from .landscape import Landscape, multiplier
+from .curvature import Curvature
+from .history import Stop
+from .landscape import Landscape
 from .projections import gaussian
 
-# Each start keeps a 2r × 2r matrix, and all of them together at most this many numbers.
-_MOST_ENTRIES = 2**23
+# The entries of all the starting rows. Each takes up to 800 bytes while it climbs.
+_MOST_ENTRIES = 2**17
+_FEWEST_STEPS = 8
 _EIGENVECTORS = 8
 
 
@@ -43,82 +47,121 @@ def check_optimality(
     mixer: np.ndarray,
     starts: int,
     rng: np.random.Generator,
-    monitor: Monitor,
+    curvature: Curvature | None = None,
+    hurried: bool = False,
 ) -> Check:
-    """Climb from the present members, the leading eigenvectors and `starts` random rows at once."""
-    rank = landscape.rank
-    _, gradient = landscape.gradient(mixer)
-    lagrange = multiplier(mixer, gradient)
-    to_rows, from_rows = _round_coordinates(landscape, lagrange)
-    room = _MOST_ENTRIES // (2 * rank) ** 2 // 2
+    """Climb from the present members, the leading eigenvectors and `starts` random rows at once.
+
+    A `hurried` check makes do with the steps that it has taken when its time is up.
+    """
+    rank, constraint = landscape.rank, landscape.constraint
+    lagrange, residual = _multiplier(landscape, mixer, curvature)
+    to_rows, from_rows = _round_coordinates(landscape, lagrange, residual)
+    room = _MOST_ENTRIES // rank
     present = _normalised(mixer[np.linalg.norm(mixer, axis=1) > 1e-6][:room] @ from_rows)
     # A member that shares the state's symmetry has a small basin, but is an eigenvector.
-    fresh = np.concatenate([from_rows[:_EIGENVECTORS], gaussian(rng, (min(starts, room), rank))])
-    points = _normalised(fresh).view(float)
+    eigenvectors = _normalised(from_rows[:_EIGENVECTORS])
+    points = np.concatenate([present, eigenvectors, _starts(present, min(starts, room), rng)])
 
-    iterations = 100 if landscape.exact_gradient else 25
-    negligible = 1e-9 if landscape.exact_gradient else 1e-8
+    def ascent(smoothing: float, points: np.ndarray, steps: int) -> Iterator[np.ndarray]:
+        terrain = _terrain(landscape.smoothed(smoothing), lagrange, to_rows)
+        negligible = 1e-9 if landscape.exact_gradient else 1e-8
+        return islice(climb(terrain, points.view(float), negligible, constraint.rays), steps)
+
     for smoothing in [width for width in (1e-1, 1e-2) if width > landscape.smoothing > 0]:
         # Hills at a kink are too narrow to hit, so half the points first climb rounded ones.
-        terrain = _terrain(landscape.smoothed(smoothing), lagrange, to_rows, monitor)
-        points[::2] = climb(terrain, points[::2], 15, negligible)[0]
-    terrain = _terrain(landscape, lagrange, to_rows, monitor)
-    points = np.concatenate([present.view(float), points])
-    points, heights = climb(terrain, points, iterations, negligible)
+        list(ascent(smoothing, points[len(present) :: 2], 16))
+    tops = []
+    try:
+        for ratios in ascent(landscape.smoothing, points, 100 if landscape.exact_gradient else 25):
+            tops.append(float(ratios.max()))
+    except Stop:
+        if not hurried or len(tops) < _FEWEST_STEPS:
+            raise
+    delta = max(0.0, *tops)
 
-    rows = points.view(complex) @ to_rows
-    weights = abs(rows) ** 2 @ (landscape.eigenvalues + 1 / rank)
-    excesses = heights * (points**2).sum(axis=1) / weights
-    delta = max(0.0, float(excesses.max()))
-    residual = float(np.linalg.norm(gradient - 2 * mixer @ lagrange))
-    order = np.argsort(-heights)
-    wanted = order[heights[order] > max(heights.max(), 0) / 30]
-    rays = _normalised(points.view(complex))
-    distinct = _distinct(rays[wanted])[:rank]
-    new = abs(rays @ present.conj().T).max(axis=1) < 0.999
-    level = (new & (abs(heights) < 1e-7))[len(present) :]
+    rays = constraint.rays(points)
+    nearness = abs(rays @ constraint.rays(present).conj().T).max(axis=1)
+    order = np.argsort(-ratios)
+    wanted = order[ratios[order] > delta / 30]
+    wanted = wanted[_distinct(rays[wanted])]
+    # A member finds the top of its own hill by itself.
+    wanted = wanted[(nearness[wanted] < 0.995) | (wanted == order[0])]
+    level = ((nearness < 0.999) & (abs(ratios) < 1e-7))[len(present) :]
     return Check(
         estimate=float(lagrange.trace().real) - 2 * delta,
         excess=delta - 10 * residual,
-        missing=_normalised(distinct @ to_rows),
+        missing=_normalised(points[wanted] @ to_rows),
         ridged=bool(level.sum() > len(level) / 3),
     )
 
 
-def _round_coordinates(landscape: Landscape, lagrange: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _starts(present: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Random points of three kinds, each of which finds hills that the others rarely do."""
+    points = gaussian(rng, (count, present.shape[1]))
+    lopsided, between = points[1::3], points[2::3]
+    lopsided *= np.exp(1.5 * rng.standard_normal(lopsided.shape))
+    pairs = present[rng.integers(len(present), size=(2, len(between)))]
+    phases = np.exp(2j * np.pi * rng.random((len(between), 1)))
+    between[:] = pairs[0] + phases * pairs[1] + 0.2 * _normalised(between)
+    return _normalised(points)
+
+
+def _multiplier(
+    landscape: Landscape, mixer: np.ndarray, curvature: Curvature | None
+) -> tuple[np.ndarray, float]:
+    """Λ, and how far the mixer is from being stationary.
+
+    Short of a minimum, the multiplier of a Newton step is much nearer the minimum's own.
+    """
+    _, gradient = landscape.gradient(mixer)
+    lagrange = landscape.constraint.multiplier(mixer, gradient)
+    residual = gradient - 2 * mixer @ lagrange
+    if curvature:
+        lagrange = lagrange + curvature(residual)[1] / 2
+    return lagrange, float(np.linalg.norm(residual))
+
+
+def _round_coordinates(
+    landscape: Landscape, lagrange: np.ndarray, residual: float
+) -> tuple[np.ndarray, np.ndarray]:
     """Maps to and from rows, for coordinates in which the hills are about round.
 
     Small eigenvalues of ρ make Λ steep in some directions. The squared length in the new
-    coordinates is c·p(u) − uΛu†, with c just large enough to keep it positive.
+    coordinates is c·p(u) − uΛu†, with c just large enough to keep it positive. Eigenvalues below
+    the error in Λ count as that error.
     """
-    roots = np.sqrt(landscape.eigenvalues + 1e-10)
+    roots = np.sqrt(landscape.eigenvalues + 1e-10 + 5 * residual / landscape.rank)
     levels, axes = np.linalg.eigh(lagrange / np.outer(roots, roots))
-    lengths = np.sqrt(levels[-1] - levels + 0.5)
-    return (axes / lengths).conj().T / roots, roots[:, None] * axes * lengths
+    lengths = np.sqrt(levels[-1] - levels + 0.25)
+    # Functions of Λ keep the sectors of a symmetry apart, which its eigenvectors need not.
+    shrink, stretch = ((axes * scales) @ axes.conj().T for scales in (1 / lengths, lengths))
+    return shrink / roots, roots[:, None] * stretch
 
 
-def _terrain(
-    landscape: Landscape, lagrange: np.ndarray, to_rows: np.ndarray, monitor: Monitor
-) -> Terrain:
-    """uΛu† − f(u) over the squared length of the point. It has the sign of the ratio above."""
-    form = to_rows @ lagrange @ to_rows.conj().T
+def _terrain(landscape: Landscape, lagrange: np.ndarray, to_rows: np.ndarray) -> Terrain:
+    """The two halves of the ratio above, each over the squared length of the point."""
     back = to_rows.conj().T
+    forms = (
+        to_rows @ np.array([lagrange, np.diag(landscape.eigenvalues + 1 / landscape.rank)]) @ back
+    )
 
     def terrain(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        monitor.check_time()
         values, gradient = landscape.gradient(points.view(complex) @ to_rows)
-        pulled = (points.view(complex) @ form).view(float)
+        pulled = (points.view(complex) @ forms).view(float)
         squares = np.einsum("ij,ij->i", points, points)
-        heights = (np.einsum("ij,ij->i", points, pulled) - values) / squares
-        slopes = 2 * (pulled - heights[:, None] * points) - (gradient @ back).view(float)
-        return heights, slopes / squares[:, None]
+        heights = np.einsum("ij,aij->ai", points, pulled)
+        heights[0] -= values
+        heights /= squares
+        pulled[0] -= (gradient @ back).view(float) / 2
+        return heights, (pulled - heights[:, :, None] * points) * (2 / squares[:, None])
 
     return terrain
 
 
 def _distinct(points: np.ndarray) -> np.ndarray:
     alike = abs(points @ points.conj().T) ** 2 > 0.97
-    return points[~np.tril(alike, -1).any(axis=1)]
+    return ~np.tril(alike, -1).any(axis=1)
 
 
 def _normalised(rows: np.ndarray) -> np.ndarray:

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from .constraint import Constraint
+
 # Amplitudes and entries of ρ below these are rounding noise.
 _NOISE_AMPLITUDE = 1e-13
 _NOISE_COUPLING = 2e-14
@@ -19,20 +21,44 @@ _LARGEST_DENSE_SIDE = 2048
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """A part of a state that can be solved alone.
+    """A problem that can be solved alone, and the way back from its answer to the whole state's.
 
-    `tensor` is the part's own factor, of trace one. A mixer U of the part gives the rows
-    `U @ lift` of a mixer of the whole.
+    `tensor` is its factor, of trace one, and `constraint` says what its mixers are. Under a
+    `symmetry`, which is in words, a member stands for one copy with each row of `phases`, and for
+    their conjugates if the constraint is real. `lift` takes those to rows of a mixer of the whole.
     """
 
     weight: float
     tensor: np.ndarray
     lift: np.ndarray
+    constraint: Constraint
+    phases: np.ndarray
+    symmetry: str = ""
+
+    @property
+    def copies(self) -> int:
+        """How many members of the whole ensemble each row of a mixer makes."""
+        return len(self.phases) * (1 + self.constraint.real)
+
+    def size(self, mixer: np.ndarray) -> int:
+        """The number of rows that `lifted` gives."""
+        return len(mixer) * self.copies + len(self.tensor) - mixer.shape[1]
+
+    def lifted(self, mixer: np.ndarray) -> np.ndarray:
+        """Rows of the whole state's mixer. Columns that `mixer` lacks come as eigenvectors."""
+        head = mixer.shape[1]
+        rows = mixer[:, None] * self.phases[:, :head]
+        if self.constraint.real:
+            rows = np.concatenate([rows, rows.conj()], axis=1)
+        rows = rows.reshape(-1, head) @ self.lift[:head] / np.sqrt(self.copies)
+        return np.concatenate([rows, self.lift[head:]])
 
 
-def whole(tensor: np.ndarray) -> Block:
-    """The state as one block, with nothing reduced."""
-    return Block(1.0, tensor, np.eye(len(tensor), dtype=complex))
+def plain_block(tensor: np.ndarray, weight: float = 1.0, lift: np.ndarray | None = None) -> Block:
+    """A block with no symmetry. By default it is the whole state."""
+    rank = len(tensor)
+    lift = np.eye(rank, dtype=complex) if lift is None else lift
+    return Block(weight, tensor, lift, Constraint(np.zeros(rank, dtype=int)), np.ones((1, rank)))
 
 
 def cut_to_support(tensor: np.ndarray) -> np.ndarray:
@@ -46,13 +72,16 @@ def cut_to_support(tensor: np.ndarray) -> np.ndarray:
 
 def split_into_blocks(tensor: np.ndarray) -> list[Block]:
     """Split a state that is cut to its support into parts on orthogonal subspaces of one side."""
-    finished, pending = [], [whole(tensor)]
+    finished, pending = [], [plain_block(tensor)]
     while pending:
         block = pending.pop()
         parts = _split_once(block.tensor)
         if not parts:
             finished.append(block)
-        pending += [Block(block.weight * p.weight, p.tensor, p.lift @ block.lift) for p in parts]
+        pending += [
+            plain_block(part.tensor, block.weight * part.weight, part.lift @ block.lift)
+            for part in parts
+        ]
     return finished[::-1]
 
 
@@ -120,4 +149,4 @@ def _block_of(piece: np.ndarray) -> Block | None:
     weight = float((singular[kept] ** 2).sum())
     factor = right[kept] * (singular[kept, None] / np.sqrt(weight))
     tensor = cut_to_support(factor.reshape(-1, *piece.shape[1:]))
-    return Block(weight, tensor, left[:, kept].conj().T)
+    return plain_block(tensor, weight, left[:, kept].conj().T)

@@ -1,18 +1,30 @@
 """Local descent from one mixer, on an unconstrained matrix with the projection inside."""
 
-from itertools import chain, islice
+from collections.abc import Callable, Iterator
+from itertools import chain, islice, repeat
+from typing import NamedTuple
 
 import numpy as np
 
-from . import curvature
+from .curvature import Curvature, affords_members, from_members, from_spectrum
 from .history import Monitor
 from .landscape import Landscape
-from .lbfgs import Objective, Point, descend
-from .projections import project_with_pull_back
+from .lbfgs import Objective, Point, Preconditioner, descend
 from .settings import Settings
 
 _MOST_ITERATIONS = 4000
 _ADAM_ITERATIONS = 2000
+
+Builder = Callable[[Landscape, np.ndarray], Curvature]
+
+
+class Refined(NamedTuple):
+    """Where a descent ended, and whether that is a minimum. `curvature` is its latest, if any."""
+
+    mixer: np.ndarray
+    value: float
+    converged: bool
+    curvature: Curvature | None = None
 
 
 def bfgs(
@@ -21,44 +33,71 @@ def bfgs(
     settings: Settings,
     monitor: Monitor,
     near: bool = False,
-) -> tuple[Point, bool]:
-    """The nearest minimum, and whether it was reached before the iterations ran out.
+    most_legs: int | None = None,
+    quick: bool = False,
+) -> Refined:
+    """Descend to the nearest minimum, or until the iterations or `most_legs` run out.
 
-    The descent runs in legs, each from a fresh mixer. The first leg is plain BFGS, which is enough
-    for easy states, and is cut short if the mixer is `near` a minimum. Later legs are
-    preconditioned.
+    The descent runs in legs, each from a fresh mixer and with a fresh preconditioner. `near` says
+    that the mixer is close to a minimum, and `quick` that the last digits can wait.
     """
     objective = _objective(landscape, mixer.shape, settings, monitor)
     tolerance = max(settings.tolerance, 1e-4 * landscape.smoothing)
     flat = _flat_gradient(landscape, tolerance) ** 2
-    helped = settings.precondition and landscape.rank <= curvature.LARGEST_RANK
-    precondition, iterations = None, 0
-    # A leg lasts about as long as a preconditioner takes to build.
-    length = (4 if near else max(24, landscape.rank**2 // 2)) if helped else 200
-    while iterations < _MOST_ITERATIONS:
+    iterations = 0
+    for build, length in _legs(landscape, len(mixer), settings, near, most_legs, quick):
         first = point = objective(_flatten(mixer))
-        points = islice(descend(objective, first, precondition), length)
+        curvature = build(landscape, first.mixer) if build else None
+        points = islice(descend(objective, first, _flattened(curvature, mixer.shape)), length)
         # The start counts too: it may be a minimum already.
         for point in points if iterations else chain([first], points):
             iterations += 1
             _record("bfgs", landscape, point, monitor)
-            if point.gradient @ point.gradient < flat:
-                return point, True
-            if point.value - landscape.floor < tolerance / 10:
-                return point, True
-        if first.value - point.value < tolerance / 10 and (precondition or not helped):
-            return point, True
+            if (
+                point.gradient @ point.gradient < flat
+                or point.value - landscape.floor < tolerance / 10
+            ):
+                return Refined(point.mixer, point.value, True)
+        if first.value - point.value < tolerance / 10 and (build or not settings.precondition):
+            return Refined(point.mixer, point.value, True)
         mixer = point.mixer
-        if helped:
-            precondition = curvature.preconditioner(landscape, mixer)
-            length = max(12, landscape.rank**2 // 8)
-    return point, False
+        if iterations >= _MOST_ITERATIONS:
+            break
+    return Refined(mixer, point.value, False, curvature)
 
 
-def adam(
-    landscape: Landscape, mixer: np.ndarray, settings: Settings, monitor: Monitor
-) -> tuple[Point, bool]:
-    """Adam (Kingma and Ba) with a falling learning rate, and whether it came to rest."""
+def _legs(
+    landscape: Landscape,
+    members: int,
+    settings: Settings,
+    near: bool,
+    most: int | None,
+    quick: bool,
+) -> Iterator[tuple[Builder | None, int]]:
+    """Each leg's preconditioner, and a length that takes about as long as building it."""
+    if not settings.precondition:
+        yield from islice(repeat((None, 200)), most)
+        return
+    # Far from a minimum, curvature is of little use. The easiest states never need it.
+    if landscape.rank < 8:
+        yield None, 4 if near else 24
+    elif not near:
+        yield from ((None, 10), (from_spectrum, 30))
+    if affords_members(landscape, members, quick):
+        length = min(24, 2 * landscape.rank + 4) + landscape.constraint.count // 30
+        yield from islice(repeat((from_members, length)), most)
+    else:
+        yield from islice(repeat((from_spectrum, 40)), most and 2 * most)
+
+
+def _flattened(curvature: Curvature | None, shape: tuple[int, ...]) -> Preconditioner | None:
+    if curvature is None:
+        return None
+    return lambda gradient: _flatten(curvature(gradient.view(complex).reshape(shape))[0])
+
+
+def adam(landscape: Landscape, mixer: np.ndarray, settings: Settings, monitor: Monitor) -> Refined:
+    """Adam (Kingma and Ba) with a falling learning rate."""
     objective = _objective(landscape, mixer.shape, settings, monitor)
     position = _flatten(mixer)
     mean, square = np.zeros_like(position), np.zeros_like(position)
@@ -66,12 +105,12 @@ def adam(
         point = objective(position)
         _record("adam", landscape, point, monitor)
         if point.gradient @ point.gradient < settings.tolerance:
-            return point, True
+            return Refined(point.mixer, point.value, True)
         mean = 0.9 * mean + 0.1 * point.gradient
         square = 0.99 * square + 0.01 * point.gradient**2
         size = np.sqrt(square / (1 - 0.99**step)) + 1e-8
         position = position - rate * mean / (1 - 0.9**step) / size
-    return point, False
+    return Refined(point.mixer, point.value, False)
 
 
 def _flat_gradient(landscape: Landscape, tolerance: float) -> float:
@@ -88,7 +127,7 @@ def _objective(
     def objective(position: np.ndarray) -> Point:
         monitor.evaluations += 1
         matrix = position.view(complex).reshape(shape)
-        mixer, pull_back = project_with_pull_back(matrix, settings.projection)
+        mixer, pull_back = landscape.constraint.project_with_pull_back(matrix, settings.projection)
         values, gradient = landscape.gradient(mixer)
         return Point(position, float(values.sum()), _flatten(pull_back(gradient)), mixer)
 
@@ -97,7 +136,7 @@ def _objective(
 
 def _record(stage: str, landscape: Landscape, point: Point, monitor: Monitor) -> None:
     value = float(landscape.averages(point.mixer)) if landscape.smoothing else point.value
-    monitor.record(stage, value, point.mixer)
+    monitor.record(stage, value + landscape.rest, point.mixer)
 
 
 def _flatten(matrix: np.ndarray) -> np.ndarray:

@@ -1,34 +1,84 @@
-"""Adding members to a mixer, and taking idle ones out."""
+"""Adding members or eigenvalues to a mixer, and taking idle members out."""
 
 import numpy as np
 
+from .constraint import Constraint
 from .landscape import Landscape
-from .projections import gaussian, project
+from .projections import gaussian
 
 _TRIAL_WEIGHTS = np.array([0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-4])
+_SLACKS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-10)
 
 
 def grow(landscape: Landscape, mixer: np.ndarray, missing: np.ndarray) -> np.ndarray:
     """Append the missing rows, with the weight that lowers the average most."""
-    added = np.sqrt(_TRIAL_WEIGHTS)[:, None, None] * missing
-    kept = np.broadcast_to(mixer, (len(added), *mixer.shape))
-    trials = project(np.concatenate([kept, added], axis=1), "svd")
-    return trials[landscape.averages(trials).argmin()]
+    project = landscape.constraint.project_with_pull_back
+    trials = [project(np.r_[mixer, weight * missing], "svd")[0] for weight in _TRIAL_WEIGHTS**0.5]
+    return trials[landscape.averages(np.array(trials)).argmin()]
 
 
-def prune(mixer: np.ndarray, slack: float = 1e-10) -> np.ndarray:
-    """Drop empty members, and join those that are the same ket."""
+def prune(landscape: Landscape, mixer: np.ndarray, allowance: float) -> np.ndarray:
+    """Drop faint members and join like ones, as boldly as a rise of `allowance` in J permits."""
+    constraint = landscape.constraint
     weights = np.linalg.norm(mixer, axis=1) ** 2
-    rows, weights = mixer[weights > slack], weights[weights > slack]
-    directions = rows / np.sqrt(weights)[:, None]
-    first_alike = (abs(directions @ directions.conj().T) ** 2 > 1 - slack).argmax(axis=1)
-    totals = np.bincount(first_alike, weights, len(rows))
-    if np.count_nonzero(totals) == len(mixer):
-        return mixer
-    return project((directions * np.sqrt(totals)[:, None])[totals > 0], "svd")
+    order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
+    rows, weights, rays = mixer[order], weights[order], constraint.rays(mixer[order])
+    likeness = abs(rays @ rays.conj().T) ** 2
+    limit, tried = None, 0
+    for slack in _SLACKS:
+        kept = np.count_nonzero(weights > slack)
+        leaders = (likeness[:kept, :kept] > 1 - slack).argmax(axis=1)
+        size = len(set(leaders))
+        if size == len(mixer):
+            break
+        if size > tried and size >= constraint.fewest_members:
+            tried = size
+            pruned = constraint.project(joined(constraint, rows[:kept], leaders), "svd")
+            limit = limit or landscape.averages(mixer) + allowance
+            if landscape.averages(pruned) <= limit:
+                return pruned
+    return mixer
 
 
-def nearest_mixer(rows: np.ndarray, members: int, rng: np.random.Generator) -> np.ndarray:
+def joined(constraint: Constraint, rows: np.ndarray, leaders: np.ndarray) -> np.ndarray:
+    """One row for all that have the same leader: their mean direction, with their whole weight."""
+    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
+    sums = np.zeros_like(rows)
+    np.add.at(sums, leaders, lengths * constraint.towards(rows, rows[leaders]))
+    totals = np.bincount(leaders, lengths[:, 0] ** 2, len(rows))
+    sums, totals = sums[totals > 0], totals[totals > 0, None]
+    return sums * (np.sqrt(totals) / np.linalg.norm(sums, axis=1, keepdims=True))
+
+
+def fold(constraint: Constraint, rows: np.ndarray) -> np.ndarray:
+    """One row for each run of rows that are copies of one member under the symmetry."""
+    rays = constraint.rays(rows)
+    is_first = np.r_[True, abs(np.einsum("ij,ij->i", rays[1:], rays[:-1].conj())) < 0.9999]
+    return joined(constraint, rows, np.flatnonzero(is_first)[np.cumsum(is_first) - 1])
+
+
+def nearest_mixer(
+    constraint: Constraint, rows: np.ndarray, members: int, rng: np.random.Generator
+) -> np.ndarray:
     """The mixer closest to `rows`, padded with faint members to at least `members` rows."""
     extra = gaussian(rng, (max(0, members - len(rows)), rows.shape[1]))
-    return project(np.concatenate([rows, 1e-2 * extra * np.linalg.norm(rows, axis=0)]), "svd")
+    padded = np.concatenate([rows, 1e-2 * extra * np.linalg.norm(rows, axis=0)])
+    return constraint.project(padded, "svd")
+
+
+def widen(
+    landscape: Landscape, mixer: np.ndarray, members: int, rng: np.random.Generator
+) -> np.ndarray:
+    """A mixer of `landscape` from one of its head, with more rows, and at least `members`.
+
+    The new columns go where the members pull them, and the new rows take what is left.
+    """
+    constraint, head = landscape.constraint, mixer.shape[1]
+    spare = 1 + constraint.fewest_members - constraint.head(head).fewest_members
+    wide = np.zeros((max(members, len(mixer) + spare), landscape.rank), dtype=complex)
+    wide[: len(mixer), :head] = mixer
+    wide[: len(mixer), head:] = -landscape.gradient(wide[: len(mixer)])[1][:, head:]
+    noise = gaussian(rng, (len(wide), landscape.rank - head)) / np.sqrt(len(wide))
+    wide[:, head:] += noise * landscape.eigenvalues[head:]
+    # QR leaves the head's columns as they are.
+    return constraint.project(wide)

@@ -1,6 +1,8 @@
 """One search of one block: evolve, refine, check, and grow until no member is missing."""
 
 import math
+import time
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +11,19 @@ from .evolution import evolve
 from .history import Monitor
 from .landscape import Landscape
 from .optimality import Check, check_optimality
-from .projections import random_mixers
-from .refinement import adam, bfgs
-from .resizing import grow, nearest_mixer, prune
+from .refinement import Refined, adam, bfgs
+from .resizing import fold, grow, nearest_mixer, prune, widen
 from .settings import Settings
+from .sizes import check_starts, first_members, head_ranks
 
 _SMOOTHINGS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
 _SMOOTHINGS_WITH_GROWTH = (1e-2, 1e-4)
-_MOST_ROUNDS = 60
-_UNCONVERGED_ROUNDS = 3
+_MOST_ROUNDS = 120
+_QUICK_ROUNDS = 10
+# The stop rule. A search is hard once its evaluations times r³ pass the first number. The second
+# is just below 10⁻⁵ ebit, in nats.
+_PATIENCE = 2e6
+_ENOUGH_GAP = 6.9e-6
 
 
 class Outcome(NamedTuple):
@@ -33,22 +39,24 @@ class Search:
     def __init__(
         self, landscape: Landscape, settings: Settings, rng: np.random.Generator, monitor: Monitor
     ) -> None:
-        self.landscape = landscape
+        self.landscape = landscape.watched(monitor.check_time)
         self.settings = settings
         self.rng = rng
         self.monitor = monitor
         self.grows = settings.check and settings.k is None and "bfgs" in settings.method
+        self._first_evaluation = monitor.evaluations
 
     def run(self, start: np.ndarray | None = None) -> Outcome:
         """Search from `start`, whose rows need only be near those of a mixer, or from scratch."""
         landscape, settings = self.landscape, self.settings
-        mixer = self._first_mixer(start)
+        mixer = None if start is None else self._from_start(start)
+        if mixer is None:
+            mixer = self._from_scratch()
         if settings.method == "de":
-            return self._outcome(landscape, mixer, converged=False)
+            return self._outcome(landscape, Refined(mixer, math.nan, converged=False))
         if settings.method == "adam":
-            landscape = landscape.smoothed(1e-4 if landscape.measure.kinked else 0.0)
-            point, converged = adam(landscape, mixer, settings, self.monitor)
-            return self._outcome(landscape, point.mixer, converged)
+            landscape = self._rounded()
+            return self._outcome(landscape, adam(landscape, mixer, settings, self.monitor))
         if landscape.measure.kinked:
             return self._through_kinks(mixer)
         mixer, outcome = self._settle(landscape, mixer)
@@ -57,23 +65,60 @@ class Search:
             return self._through_kinks(mixer)
         return outcome
 
-    def _first_mixer(self, start: np.ndarray | None) -> np.ndarray:
-        members = self._first_size()
-        fits = start is not None and (self.grows or len(start) <= members)
-        if start is not None and fits and self.settings.method != "de":
-            return nearest_mixer(start, members, self.rng)
-        if self.settings.method.startswith("de"):
-            return evolve(self.landscape, members, self.settings, self.rng, self.monitor)
-        return random_mixers(self.rng, (members, self.landscape.rank))
+    def last_check(self, mixer: np.ndarray) -> float:
+        """An estimate for a search that was cut short, in the time that is left."""
+        landscape = self._rounded()
+        if mixer.shape[1] < landscape.rank:
+            mixer = self._widened(landscape, mixer)
+        return check_optimality(landscape, mixer, 12, self.rng, hurried=True).estimate
 
-    def _first_size(self) -> int:
-        rank = self.landscape.rank
-        if self.settings.k is not None:
-            return self.settings.k
-        if not self.settings.check or self.landscape.tensor[0].size <= 4:
-            return rank
-        # Spare members save rounds of growth, which are dear at high rank.
-        return 2 * rank if rank <= 16 else 4 * rank
+    def gap(self, outcome: Outcome) -> float:
+        """How far the block's best value lies above the outcome's estimate."""
+        best = self.monitor.values[self.monitor.index]
+        return best - max(outcome.estimate, self.landscape.floor)
+
+    # The first mixer
+
+    def _from_start(self, start: np.ndarray) -> np.ndarray | None:
+        constraint = self.landscape.constraint
+        members = first_members(self.landscape, self.settings)
+        rows = start if constraint.plain else fold(constraint, start)
+        # No ensemble needs more members than there are constraints.
+        most = max(members, 2 * constraint.count) if self.grows else members
+        if len(rows) > most or self.settings.method == "de":
+            return None
+        return nearest_mixer(constraint, rows, members, self.rng)
+
+    def _from_scratch(self) -> np.ndarray:
+        """Evolution's best. A long tail of small eigenvalues joins it in stages."""
+        landscape, settings = self.landscape, self.settings
+        ranks = head_ranks(landscape) if self.grows and not landscape.measure.kinked else []
+        stages = [*map(landscape.head, ranks), landscape]
+        members, mixer = first_members(stages[0], settings), None
+        if settings.method.startswith("de"):
+            # Under a time limit, the default two generations must not starve BFGS.
+            with self.monitor.at_most(0.2 if self.grows and not settings.generations else 1):
+                mixer = evolve(stages[0], members, settings, self.rng, self.monitor)
+        if mixer is None:
+            self.monitor.check_time()
+            mixer = stages[0].constraint.random(self.rng, (members,))
+        for head, wider in pairwise(stages):
+            # A tail of weight ε can move the value by about √ε, so many more digits are wasted.
+            enough = 0.03 * math.sqrt(landscape.eigenvalues[head.rank :].sum())
+            mixer = self._widened(wider, self._settle(head, mixer, enough)[0])
+        return mixer
+
+    def _widened(self, landscape: Landscape, mixer: np.ndarray) -> np.ndarray:
+        return widen(landscape, mixer, self._batch(landscape), self.rng)
+
+    def _batch(self, landscape: Landscape) -> int:
+        """The most members that are added at once."""
+        return math.ceil(0.6 * first_members(landscape, self.settings))
+
+    # Refining, checking and growing
+
+    def _rounded(self) -> Landscape:
+        return self.landscape.smoothed(1e-4 if self.landscape.measure.kinked else 0.0)
 
     def _through_kinks(self, mixer: np.ndarray) -> Outcome:
         for smoothing in _SMOOTHINGS if self.landscape.exact_gradient else _SMOOTHINGS[:5]:
@@ -81,50 +126,88 @@ class Search:
             if self.grows and smoothing in _SMOOTHINGS_WITH_GROWTH:
                 mixer = self._settle(rounded, mixer)[0]
             else:
-                point, converged = bfgs(
-                    rounded, mixer, self.settings, self.monitor, smoothing < 0.1
-                )
-                mixer = point.mixer
-        return self._outcome(rounded, mixer, converged)
+                refined = bfgs(rounded, mixer, self.settings, self.monitor, near=smoothing < 0.1)
+                mixer = refined.mixer
+        return self._outcome(rounded, refined)
 
-    def _settle(self, landscape: Landscape, mixer: np.ndarray) -> tuple[np.ndarray, Outcome]:
-        """Refine, then add missing members for as long as that lowers the average."""
-        tolerance = max(self.settings.tolerance, 1e-3 * landscape.smoothing)
-        point, converged = bfgs(landscape, mixer, self.settings, self.monitor)
+    def _settle(
+        self, landscape: Landscape, mixer: np.ndarray, enough: float = 0.0
+    ) -> tuple[np.ndarray, Outcome]:
+        """Refine and add missing members in turns, until the stop rule holds.
+
+        A gap that is `enough` ends it sooner.
+        """
+        settings, monitor = self.settings, self.monitor
         if not self.grows:
-            return point.mixer, self._outcome(landscape, point.mixer, converged)
+            refined = bfgs(landscape, mixer, settings, monitor)
+            return refined.mixer, self._outcome(landscape, refined)
+        tolerance = max(settings.tolerance, 1e-3 * landscape.smoothing)
+        before, settled, wide = monitor.values[monitor.index] - landscape.rest, False, False
+        gap = math.inf
         for rounds in range(_MOST_ROUNDS):
-            if point.value - landscape.floor < tolerance:
-                return point.mixer, Outcome(landscape.floor, True)
-            check = self._check(landscape, point.mixer, tolerance)
-            if check.excess < 100 * tolerance or (not converged and rounds >= _UNCONVERGED_ROUNDS):
-                return point.mixer, Outcome(check.estimate, converged)
-            grown = grow(landscape, prune(point.mixer, 1e-6), check.missing)
-            self.monitor.record("growth", float(landscape.averages(grown)), grown)
-            lower, converged = bfgs(landscape, grown, self.settings, self.monitor, near=True)
-            if lower.value > point.value - tolerance / 10:
-                return point.mixer, Outcome(check.estimate, True)
-            point = lower
-        return point.mixer, Outcome(check.estimate, False)
+            # A missing member gains more than polish does, until only the last digits are left.
+            polish = gap < _ENOUGH_GAP and not enough and not self._may_yield()
+            legs = (2 + 400 // landscape.rank**2) * (8 if polish else 1)
+            quick = rounds < _QUICK_ROUNDS and not polish
+            refined = bfgs(landscape, mixer, settings, monitor, rounds > 0, legs, quick)
+            if refined.value - landscape.floor < tolerance:
+                return refined.mixer, Outcome(landscape.floor, True)
+            gain = before - refined.value
+            if settled and refined.converged and gain < tolerance / 10:
+                break  # The members that seemed to be missing did not help.
+            check = self._check(landscape, refined, wide)
+            if not (wide or enough) and self._is_done(landscape, refined, check, gain, tolerance):
+                # Once the cheap check has no more to find, only the wide one is of use.
+                check, wide = self._confirmed(landscape, refined, check), not check.ridged
+            gap = refined.value - max(check.estimate, landscape.floor)
+            if gap < enough or self._is_done(landscape, refined, check, gain, tolerance):
+                break
+            mixer = prune(landscape, refined.mixer, 1e-3 * gap)
+            if len(check.missing):
+                mixer = grow(landscape, mixer, check.missing[: self._batch(landscape)])
+                monitor.record("growth", float(landscape.averages(mixer)) + landscape.rest, mixer)
+            before, settled = refined.value, refined.converged
+        else:
+            return refined.mixer, Outcome(check.estimate, False)
+        return refined.mixer, Outcome(check.estimate, True)
 
-    def _check(self, landscape: Landscape, mixer: np.ndarray, tolerance: float) -> Check:
-        """A cheap pass, and a wide one before an ensemble is accepted."""
-        rank = landscape.rank
-        starts = 3 * rank + 12 if landscape.exact_gradient else rank + 4
-        check = check_optimality(landscape, mixer, starts, self.rng, self.monitor)
-        more = min(4 * rank**2, 24 * rank) if landscape.exact_gradient else 0
-        if check.excess < 100 * tolerance and not check.ridged and more > starts:
-            wide = check_optimality(landscape, mixer, more, self.rng, self.monitor)
-            check = min(check, wide, key=lambda found: found.estimate)
-        self.monitor.estimates[self.monitor.block] = check.estimate
+    def _is_done(
+        self, landscape: Landscape, refined: Refined, check: Check, gain: float, tolerance: float
+    ) -> bool:
+        """The stop rule. It counts work and not seconds, so that a seed gives one result."""
+        gap = refined.value - max(check.estimate, landscape.floor)
+        if gap > max(_ENOUGH_GAP, 100 * tolerance):
+            return False
+        if gap < tolerance or (refined.converged and check.excess < 100 * tolerance):
+            return True
+        # A round costs more the more constraints there are, so it must gain more to be worth it.
+        slow = min(abs(gain), gap / 10) < 4e-8 * (1 + landscape.constraint.count / 300)
+        return slow and self._may_yield()
+
+    def _may_yield(self) -> bool:
+        """Whether the search is hard, and nobody has set a tolerance to say how far it must go."""
+        work = (self.monitor.evaluations - self._first_evaluation) * self.landscape.rank**3
+        return work > _PATIENCE and self.settings.tolerance == Settings.tolerance
+
+    def _check(self, landscape: Landscape, refined: Refined, wide: bool = False) -> Check:
+        began, monitor = time.perf_counter(), self.monitor
+        starts = check_starts(landscape, wide)
+        check = check_optimality(landscape, refined.mixer, starts, self.rng, refined.curvature)
+        if landscape.rank == self.landscape.rank:
+            monitor.estimates[monitor.index] = check.estimate
+            monitor.reserve = min(monitor.reserve, 2 * (time.perf_counter() - began))
         return check
 
-    def _outcome(self, landscape: Landscape, mixer: np.ndarray, converged: bool) -> Outcome:
-        if not self.settings.check:
-            return Outcome(math.nan, converged)
-        return Outcome(self._check(landscape, mixer, 0.0).estimate, converged)
+    def _confirmed(self, landscape: Landscape, refined: Refined, cheap: Check) -> Check:
+        """The worse of a cheap check and a wide one, which comes before an ensemble is accepted."""
+        if cheap.ridged or check_starts(landscape, True) == check_starts(landscape, False):
+            return cheap
+        return min(cheap, self._check(landscape, refined, True), key=lambda check: check.estimate)
 
-    def gap(self, outcome: Outcome) -> float:
-        """How far the block's best value lies above the outcome's estimate."""
-        best = self.monitor.values[self.monitor.block]
-        return best - max(outcome.estimate, self.landscape.floor)
+    def _outcome(self, landscape: Landscape, refined: Refined) -> Outcome:
+        if not self.settings.check:
+            return Outcome(math.nan, refined.converged)
+        check = self._check(landscape, refined)
+        if check.excess < 0:
+            check = self._confirmed(landscape, refined, check)
+        return Outcome(check.estimate, refined.converged)

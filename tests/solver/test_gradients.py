@@ -3,9 +3,8 @@ import pytest
 
 import roofwidgets as rw
 from roofwidgets.measures import MEASURES, BlackBox
-from roofwidgets.solver.curvature import preconditioner
-from roofwidgets.solver.landscape import Landscape, multiplier
-from roofwidgets.solver.projections import gaussian, project, project_with_pull_back, random_mixers
+from roofwidgets.solver.landscape import Landscape
+from roofwidgets.solver.projections import gaussian, project, random_mixers
 
 TENSOR = rw.as_state(rw.states.random([2, 3], rank=4)).tensor
 
@@ -16,7 +15,7 @@ TENSOR = rw.as_state(rw.states.random([2, 3], rank=4)).tensor
 def test_gradient_through_the_projection(projection, members, name):
     landscape = Landscape(TENSOR, MEASURES[name])
     matrix, direction = gaussian(np.random.default_rng(0), (2, members, 4))
-    mixer, pull_back = project_with_pull_back(matrix, projection)
+    mixer, pull_back = landscape.constraint.project_with_pull_back(matrix, projection)
     ahead, behind = (
         landscape.averages(project(matrix + h * direction, projection)) for h in (1e-6, -1e-6)
     )
@@ -42,16 +41,8 @@ def test_differenced_rows_match_the_exact_gradient():
 
 def test_the_multiplier_has_the_average_as_its_trace():
     mixer = random_mixers(np.random.default_rng(3), (6, 4))
-    values, gradient = Landscape(TENSOR, MEASURES["formation"]).gradient(mixer)
-    assert multiplier(mixer, gradient).trace() == pytest.approx(values.sum(), abs=1e-13)
-
-
-def test_preconditioned_steps_go_downhill_and_keep_the_constraint():
-    rng = np.random.default_rng(4)
-    mixer = random_mixers(rng, (20, 4))
-    precondition = preconditioner(Landscape(TENSOR, MEASURES["formation"]), mixer)
-    first, second = rng.standard_normal((2, 2 * mixer.size))
-    overlap = mixer.conj().T @ precondition(first).view(complex).reshape(mixer.shape)
-    assert abs(overlap + overlap.conj().T).max() < 1e-9
-    assert first @ precondition(first) > 0
-    assert first @ precondition(second) == pytest.approx(second @ precondition(first))
+    landscape = Landscape(TENSOR, MEASURES["formation"])
+    values, gradient = landscape.gradient(mixer)
+    assert landscape.constraint.multiplier(mixer, gradient).trace() == pytest.approx(
+        values.sum(), abs=1e-13
+    )

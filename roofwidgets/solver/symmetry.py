@@ -1,0 +1,183 @@
+"""Local symmetries of a state, found from its matrix, as one more exact reduction.
+
+In a suitable basis of each side, a conserved charge or a parity only multiplies basis states by
+phases, and shows as zeros in ρ. So the search is for that basis, and then for those phases.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from .constraint import Constraint
+from .lattice import kinds, separating_phases, symmetry_group
+from .projections import project
+from .reductions import Block
+
+# Entries of ρ up to the first size may be an integrator's noise. The second is rounding.
+_MOST_NOISE = 1e-8
+_ROUNDING = 2e-14
+_RANK_CUTOFF = 1e-15
+# A symmetry counts only if it tells apart basis states with at least this population.
+_POPULATED = 1e-6
+# Below this rank the plain search is as quick, and gives a smaller ensemble.
+_LEAST_RANK = 6
+_MOST_ROWS_FOR_EACH_RANK = 16
+_TIE = 1e-4
+_TIE_BREAKERS = 6
+_NAMES = {0: ("conserved charge", "conserved charges"), 2: ("parity", "parities")}
+
+
+class _Pattern(NamedTuple):
+    """A state in the basis that shows its symmetry, with a row of `labels` for each basis state."""
+
+    tensor: np.ndarray
+    labels: np.ndarray
+    orders: np.ndarray
+    real: bool
+
+
+def reduce_by_symmetry(block: Block) -> Block:
+    """The block under the symmetry that leaves the fewest constraints, or as it is."""
+    rank, dim_a, dim_b = block.tensor.shape
+    if rank < _LEAST_RANK or dim_a * dim_b > min(2048, _MOST_ROWS_FOR_EACH_RANK * rank):
+        return block
+    best, least = block, 1.0
+    for pattern in filter(None, map(_pattern, _in_likely_bases(block.tensor))):
+        found = _by_sectors(block, pattern)
+        # Noise can change the rank, so shares of r² are compared. A charge does more than its
+        # share: it also spares the search a flat direction in each member.
+        cost = found.constraint.breadth / len(found.tensor) / (1 + np.sum(pattern.orders == 0))
+        if cost < 0.95 * least:
+            best, least = found, cost
+    return best
+
+
+def _in_likely_bases(tensor: np.ndarray) -> Iterator[np.ndarray]:
+    """The state as given, and in local bases that it picks out itself, however it was rotated."""
+    yield tensor
+    turned, tied = _in_own_basis(tensor, tensor)
+    yield turned
+    if tied:
+        # Ties come from symmetries that do not commute. Tilting ρ keeps some that do.
+        for operator in _strongest_correlations(tensor):
+            yield _in_own_basis(tensor, tensor + 0.5 * operator @ tensor)[0]
+
+
+def _in_own_basis(tensor: np.ndarray, guide: np.ndarray) -> tuple[np.ndarray, bool]:
+    """`tensor` in the eigenbases of the guide's tr_B ρ² and tr_A ρ², and whether they have ties.
+
+    Both commute with every local symmetry. Squaring keeps noise in ρ from being magnified.
+    """
+    rows = guide.reshape(len(guide), -1)
+    # With XX† = ρ and X†X = R†R, the matrix XR† is a factor of ρ².
+    squared = (np.conj(np.linalg.qr(rows.T, mode="r")) @ rows).reshape(guide.shape)
+    bases, tied = [], False
+    for side in (squared.swapaxes(1, 2), squared):
+        _, sizes, basis = np.linalg.svd(side.reshape(-1, side.shape[2]), full_matrices=False)
+        bases.append(basis.conj())
+        tied |= bool(((sizes[1:] > (1 - _TIE) * sizes[:-1]) & (sizes[1:] > _MOST_NOISE)).any())
+    return bases[0] @ tensor @ bases[1].T, tied
+
+
+def _strongest_correlations(tensor: np.ndarray) -> Iterator[np.ndarray]:
+    """Hermitian operators on side A from ρ's operator Schmidt decomposition, one for each weight.
+
+    Each goes over into itself under a good part of the symmetries.
+    """
+    _, dim_a, dim_b = tensor.shape
+    rho = _dense(tensor).reshape(dim_a, dim_b, dim_a, dim_b)
+    # Re + Im maps the Hermitian matrices of one side onto the real ones.
+    realigned = (1 - 1j) * rho + (1 + 1j) * rho.transpose(2, 1, 0, 3)
+    realigned = (realigned.real + realigned.imag).transpose(0, 2, 1, 3).reshape(dim_a**2, -1)
+    operators, weights, _ = np.linalg.svd(realigned, full_matrices=False)
+    groups = np.r_[0, np.cumsum(weights[1:] < (1 - _TIE) * weights[:-1])]
+    mixed = operators * np.random.default_rng(0).normal(size=len(weights))
+    for group in range(min(_TIE_BREAKERS, groups[weights > _MOST_NOISE][-1] + 1)):
+        real = mixed[:, groups == group].sum(axis=1).reshape(dim_a, dim_a)
+        operator = (1 + 1j) * real + (1 - 1j) * real.T
+        yield operator / np.linalg.norm(operator, 2)
+
+
+def _pattern(tensor: np.ndarray) -> _Pattern | None:
+    """The phases that leave ρ as it is in this basis, and those that make it real."""
+    _, dim_a, dim_b = tensor.shape
+    rho = _dense(tensor)
+    sizes = abs(rho)
+    if (sizes > _MOST_NOISE).all(axis=0).any() and not _could_be_real(rho):
+        return None
+    # Each entry ties the phases of four levels. The strongest ones that join all the basis
+    # states, a spanning tree, imply the relations of the others.
+    tree = minimum_spanning_tree(np.triu(sizes > _ROUNDING, 1) / (sizes + _ROUNDING)).tocoo()
+    first, second = (ends[np.argsort(tree.data)] for ends in (tree.row, tree.col))
+    links = rho[first, second]
+    levels = np.c_[np.eye(dim_a).repeat(dim_b, 0), np.tile(np.eye(dim_b), (dim_a, 1))].astype(int)
+    populated = sizes.diagonal() > _POPULATED
+
+    @cache
+    def group(count: int) -> tuple[np.ndarray, ...]:
+        relations = levels[first[:count]] - levels[second[:count]]
+        return symmetry_group(levels, relations, np.angle(links[:count]), populated)
+
+    # Entries of the tail are small too. So count no more as noise than the symmetry needs.
+    counts = [int(np.sum(abs(links) > noise)) for noise in np.geomspace(_ROUNDING, _MOST_NOISE, 6)]
+    most = kinds(group(counts[-1])[0][populated])
+    labels, orders, angles = next(g for g in map(group, counts) if kinds(g[0][populated]) == most)
+    phases = np.exp(-1j * angles)
+    real = bool((abs((phases[:, None] * rho * phases.conj()).imag) <= _MOST_NOISE).all())
+    if not real and most == 1:
+        return None
+    return _Pattern(tensor * phases.reshape(dim_a, dim_b), labels, orders, real)
+
+
+def _could_be_real(rho: np.ndarray) -> bool:
+    """False if no phases at all can make the matrix real, which shows at once for most states."""
+    column = rho[:, rho.diagonal().real.argmax()]
+    twist = column.conj()[:, None] * rho * column
+    return bool(abs(twist.imag).max() <= _MOST_NOISE)
+
+
+def _by_sectors(block: Block, pattern: _Pattern) -> Block:
+    """The block as the average of its copies under the symmetry, with a factor for each sector."""
+    rows = pattern.tensor.reshape(len(pattern.tensor), -1)
+    labels, sector_of = np.unique(pattern.labels, axis=0, return_inverse=True)
+    parts = np.concatenate([rows.real, rows.imag]) if pattern.real else rows
+    factors = []
+    for sector in range(len(labels)):
+        inside = sector_of.ravel() == sector
+        _, singular, right = np.linalg.svd(parts[:, inside], full_matrices=False)
+        factors.append(np.zeros((len(singular), rows.shape[1]), dtype=complex))
+        factors[-1][:, inside] = singular[:, None] * right
+    factor = np.concatenate(factors)
+    weights = np.linalg.norm(factor, axis=1) ** 2
+    kept = np.argsort(-weights, kind="stable")[: max(len(rows), np.sum(weights > _RANK_CUTOFF))]
+    sectors = np.repeat(np.arange(len(labels)), [len(each) for each in factors])[kept]
+    present, sectors = np.unique(sectors, return_inverse=True)
+    phases = separating_phases(labels[present], pattern.orders)
+    return Block(
+        block.weight,
+        factor[kept].reshape(-1, *pattern.tensor.shape[1:]),
+        # The nearest isometry: it takes the average's members to those of the state itself.
+        project(factor[kept] @ rows.conj().T, "svd") @ block.lift,
+        Constraint(sectors, pattern.real),
+        phases[:, sectors],
+        _in_words(pattern.orders, len(present), pattern.real),
+    )
+
+
+def _in_words(orders: np.ndarray, sectors: int, real: bool) -> str:
+    words = []
+    for order, count in sorted(Counter(orders.tolist()).items()):
+        one, several = _NAMES.get(order, (f"{order}-fold symmetry", f"{order}-fold symmetries"))
+        words.append(f"one {one}" if count == 1 else f"{count} {several}")
+    if words:
+        words[-1] += f" ({sectors} sectors)"
+    return " and ".join(words + ["a real ρ"] * real)
+
+
+def _dense(tensor: np.ndarray) -> np.ndarray:
+    rows = tensor.reshape(len(tensor), -1)
+    return rows.T @ rows.conj()
