@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from . import references
-from .intake import State, StateError, as_state, limits
+from .intake import State, as_state, limits
+from .intake.screening import for_solving, rank_refusal
 from .measures import BlackBox, Measure
+from .progress import is_watched, progress_line
 from .results import Ensemble, Progress, Result
 from .results.ensemble import entanglement_of, measure_for, tensor_for
 from .solver.driver import OPEN_GAP, Found, Job, Workers, lift, minimise
@@ -22,6 +24,9 @@ from .solver.threads import single_thread
 
 # Entries of all the mixers in one generation: 1 GiB.
 _MOST_ENTRIES = 2**26
+# Above this rank, a start helps only if its state has this fidelity with the one to solve.
+_EASY_RANK = 9
+_NEAR_FIDELITY = 0.95
 
 
 def solve(
@@ -37,6 +42,7 @@ def solve(
     n_jobs: int | None = 1,
     callback: Callable[[Progress], object] | None = None,
     start: Ensemble | None = None,
+    progress: bool | None = None,
 ) -> Result:
     """Find the ensemble of a state with the least average entanglement.
 
@@ -68,7 +74,11 @@ def solve(
         Called after each step with an object that has `history`, `step`, `value` and `ensemble`.
         It stops the search by returning True.
     start
-        An ensemble of this state or a nearby one, to refine in place of evolution's best.
+        An ensemble of this state or a nearby one, to refine in place of evolution's best. For a
+        rank above 9, the ensemble of a distant state would be slower, and is not used.
+    progress
+        Whether a solve that takes over two seconds shows its value so far. By default it does in
+        a terminal or a notebook, unless there is a callback.
 
     Examples
     --------
@@ -78,10 +88,11 @@ def solve(
     (1.434962501, 'ebits', 'entangled')
     """
     settings = Settings() if settings is None else settings
-    _check_options(settings, seed, n_jobs, callback, start)
+    _check_options(settings, seed, n_jobs, callback, start, progress)
     started = time.perf_counter()
     with single_thread():
-        checked = as_state(state, dims, part=part, repair=repair)
+        with for_solving():
+            checked = as_state(state, dims, part=part, repair=repair)
         chosen = measure_for(checked, measure)
         sign = -1 if chosen.maximise else 1
         scale = sign * chosen.scale(base)
@@ -93,18 +104,20 @@ def solve(
 
         def on_step(monitor: Monitor) -> bool:
             best = tuple(monitor.best)
-            progress = Progress(
+            so_far = Progress(
                 monitor.steps,
                 len(monitor.steps),
                 lambda: Ensemble(checked, lift(best), chosen, base),
             )
-            answer = callback(progress) if callback else None
+            answer = callback(so_far) if callback else None
             return isinstance(answer, bool | np.bool_) and bool(answer)
 
         deadline = _deadline(started, settings.max_time)
-        monitor = Monitor(blocks, scale, started, deadline, on_step if callback else None)
         rows = _overlaps(start, checked)
-        found = minimise(blocks, chosen, settings, int(seed), monitor, rows, _workers(n_jobs))
+        shown = callback is None and is_watched() if progress is None else progress
+        with progress_line(chosen.unit(base), shown) as show:
+            monitor = Monitor(blocks, scale, started, deadline, on_step if callback else None, show)
+            found = minimise(blocks, chosen, settings, int(seed), monitor, rows, _workers(n_jobs))
         ensemble = Ensemble(checked, found.mixer, chosen, base)
         value = ensemble.average
         # Where a bound is tight, rounding alone must not put it on the wrong side of the value.
@@ -149,7 +162,9 @@ def eof(state: Any, dims: Sequence[int] | None = None, **options: Any) -> float:
     return result.value
 
 
-def _check_options(settings: Any, seed: Any, n_jobs: Any, callback: Any, start: Any) -> None:
+def _check_options(
+    settings: Any, seed: Any, n_jobs: Any, callback: Any, start: Any, progress: Any
+) -> None:
     workers = n_jobs is None or (isinstance(n_jobs, Integral) and n_jobs != 0)
     for name, value, valid, rule in (
         ("settings", settings, isinstance(settings, Settings), "a Settings, such as Settings(k=4)"),
@@ -157,6 +172,7 @@ def _check_options(settings: Any, seed: Any, n_jobs: Any, callback: Any, start: 
         ("n_jobs", n_jobs, workers, "a number of workers, or -1 for every core"),
         ("callback", callback, callback is None or callable(callback), "a function"),
         ("start", start, start is None or isinstance(start, Ensemble), "an Ensemble"),
+        ("progress", progress, progress in (None, True, False), "True, False or None"),
     ):
         if not valid:
             raise ValueError(f"{name}={value!r:.60}: {name} must be {rule}.")
@@ -171,10 +187,7 @@ def _reduce(state: State, measure: Measure, settings: Settings) -> list[Block]:
         blocks = [plain_block(tensor_for(state, measure, settings.reduce))]
     rank = max(len(block.tensor) for block in blocks)
     if rank > limits.MAX_BLOCK_RANK:
-        raise StateError(
-            f"After any reduction the state has a block of rank {rank}, above the limit of "
-            f"{limits.MAX_BLOCK_RANK}. Truncate a subsystem, or drop the smallest eigenvalues."
-        )
+        raise rank_refusal(rank)
     if settings.k is not None and settings.k < rank:
         raise ValueError(
             f"k = {settings.k} members cannot make a state of rank {rank}. "
@@ -192,7 +205,10 @@ def _overlaps(start: Ensemble | None, state: State) -> np.ndarray | None:
     """The matrix whose polar factor is the mixer that brings the members nearest to `start`."""
     if start is None or start.state.dims != state.dims:
         return None
-    return start.mixer @ (start.state.factor.T @ state.factor.conj())
+    overlaps = start.state.factor.T @ state.factor.conj()
+    if state.rank > _EASY_RANK and np.linalg.norm(overlaps, "nuc") ** 2 < _NEAR_FIDELITY:
+        return None
+    return start.mixer @ overlaps
 
 
 def _workers(n_jobs: int | None) -> Workers | None:

@@ -15,6 +15,7 @@ LAYERS = [
     "sweeps",
     "figures",
     "roof",
+    "progress",
     "results",
     "states",
     "references",

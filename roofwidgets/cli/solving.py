@@ -10,6 +10,7 @@ from pathlib import Path
 from .. import measures
 from ..intake import State, StateWarning, limits, read_state
 from ..intake.files import read_bytes
+from ..intake.screening import for_solving
 from ..roof import solve
 from ..solver.history import StopReason
 from ..solver.settings import Settings
@@ -20,7 +21,8 @@ def run_solve(options: Namespace) -> None:
     settings = Settings(method=options.method, k=options.k, max_time=options.max_time)
     if options.renyi is not None and options.measure != "formation":
         raise ValueError("--renyi is a measure of its own. Give it or --measure, not both.")
-    state = state_of(options)
+    with for_solving():
+        state = state_of(options)
     if options.save:
         _check_target(options.save, Path(options.file))
     result = solve(

@@ -10,6 +10,7 @@ from . import dimensions, limits, repairs
 from .arrays import dense_entries, is_sparse, occupied_block
 from .qobj import is_qobj, unpack_qobj
 from .reading import BRA_NOTE, QISKIT_NOTE, Reading
+from .screening import screen
 from .state import State
 
 
@@ -85,6 +86,8 @@ def checked_state(
     part = dimensions.choose_part(dims, part, notes)
     if entries.ndim == 1:
         return State(repairs.factor_of_ket(entries, notes, reading.decimals), dims, part, notes)
+    if rows is None:
+        screen(entries, dims, part)
     factor = repairs.factor_of_matrix(entries, repair, notes, reading.decimals, rows)
     if rows is not None:
         limits.check_factor(factor.shape[1], size)

@@ -63,6 +63,11 @@ class Formation(SchmidtMeasure):
         surprise = -np.log(schmidt + 1e-30)
         return (schmidt * surprise).sum(axis=0), surprise
 
+    def _of_spectra(self, spectra: np.ndarray, smoothing: float) -> tuple[np.ndarray, np.ndarray]:
+        # The general formula's last term vanishes here, and this is the solver's innermost step.
+        surprise = -np.log(spectra / (np.add.reduce(spectra) + TINY) + 1e-30)
+        return np.add.reduce(spectra * surprise), surprise
+
 
 class Assistance(Formation):
     """The largest average entropy."""

@@ -1,7 +1,7 @@
 """Proven bounds on a roof, and tests for entanglement. None of them uses Wootters' formula."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -20,8 +20,6 @@ _ROUNDING = 1e-12
 _EVIDENCE = 1e-10
 # The Meyer-Wallach bound reduces the whole state once for each qubit.
 _MOST_QUBITS = 8
-# The bound and the verdict of a solve both need this norm, which is the dearest part of each.
-_trace_norms: WeakKeyDictionary[Block, float] = WeakKeyDictionary()
 
 
 def lower_bound(
@@ -130,7 +128,7 @@ def _block_bound(block: Block, measure: Measure) -> float:
         return 0.0
     if len(tensor) == 1:
         return float(measure.weighted(tensor)[0])
-    bound = _coherent_information(tensor) if measure.name == "formation" else 0.0
+    bound = _coherent_information(block) if measure.name == "formation" else 0.0
     if is_small(tensor):
         # Chen, Albeverio and Fei: of all states with this norm, the isotropic has the lowest roof.
         fidelity = (_trace_norm(block) - _ROUNDING) / smaller_side
@@ -142,15 +140,26 @@ def _evidence(block: Block) -> float:
     tensor = block.tensor
     if len(tensor) == 1 or min(tensor.shape[1:]) == 1:
         return 2 * _negativity(tensor)
-    return max(0.0, _trace_norm(block) - 1 if is_small(tensor) else _coherent_information(tensor))
+    return max(0.0, _trace_norm(block) - 1 if is_small(tensor) else _coherent_information(block))
 
 
+def _once_for_each(function: Callable[[Block], float]) -> Callable[[Block], float]:
+    """The bound and the verdict of a solve share their dearest parts."""
+    known: WeakKeyDictionary[Block, float] = WeakKeyDictionary()
+
+    def remembered(block: Block) -> float:
+        if block not in known:
+            known[block] = function(block)
+        return known[block]
+
+    return remembered
+
+
+@_once_for_each
 def _trace_norm(block: Block) -> float:
     """The larger of the norms of the partial transpose and the realignment: 1 if separable."""
-    if block not in _trace_norms:
-        realigned = np.linalg.svd(realignment(block.tensor), compute_uv=False).sum()
-        _trace_norms[block] = max(1 + 2 * _negativity(block.tensor), float(realigned))
-    return _trace_norms[block]
+    realigned = np.linalg.svd(realignment(block.tensor), compute_uv=False).sum()
+    return max(1 + 2 * _negativity(block.tensor), float(realigned))
 
 
 def _negativity(tensor: np.ndarray) -> float:
@@ -163,8 +172,9 @@ def _negativity(tensor: np.ndarray) -> float:
     return float(np.maximum(-np.linalg.eigvalsh(partial_transpose(tensor)), 0).sum())
 
 
-def _coherent_information(tensor: np.ndarray) -> float:
-    return max(_side_entropies(tensor)) - _entropy(tensor)
+@_once_for_each
+def _coherent_information(block: Block) -> float:
+    return max(_side_entropies(block.tensor)) - _entropy(block.tensor)
 
 
 def _side_entropies(tensor: np.ndarray) -> tuple[float, float]:
@@ -173,5 +183,5 @@ def _side_entropies(tensor: np.ndarray) -> tuple[float, float]:
 
 def _entropy(tensor: np.ndarray) -> float:
     """The entropy of the first index, with the others traced out."""
-    singular = np.linalg.svd(tensor.reshape(len(tensor), -1), compute_uv=False)
+    singular = np.linalg.svd(tensor.reshape(len(tensor), -1).T, compute_uv=False)
     return float(entr(singular**2).sum())

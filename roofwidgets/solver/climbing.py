@@ -11,7 +11,7 @@ Terrain = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 _LONGEST_STEP = 0.3
 # A point is dropped when this many times its predicted rise would still not make it matter.
-_OPTIMISM = 300
+_OPTIMISM = 100
 _SAME_HILL = 0.99
 # After each span of steps, the lowest third of a large crowd gives up.
 _SPAN = 18
@@ -42,27 +42,31 @@ def climb(
         moves = inverses.times(slope)
         # One small prediction may be a passing plateau, so the past ones fade slowly.
         rises = np.maximum(_dots(moves, slope) / values[1], rises / 10)
+        heights = ratios[active]
+        going = (heights + _OPTIMISM * rises > top / 3) & (rises > negligible + top / 100)
+        if not going.any():
+            return
         if step % 3 == 0:
-            heights = ratios[active]
-            going = (heights + _OPTIMISM * rises > top / 3) & (rises > negligible + top / 100)
             going &= ~_behind_another(active, rays_of(points.view(complex)), ratios)
             if step % _SPAN == 0 and step > _SPAN and going.sum() > _CROWD:
                 going &= heights >= np.quantile(heights[going], 1 / 3)
             if not going.any():
                 return
-            inverses.keep(going)
-            values, slopes = values[:, going], slopes[:, going]
-            active, here, slope, moves, reach, rises = (
-                array[going] for array in (active, here, slope, moves, reach, rises)
-            )
+            if not going.all():
+                inverses.keep(going)
+                values, slopes = values[:, going], slopes[:, going]
+                active, here, slope, moves, reach, rises = (
+                    array[going] for array in (active, here, slope, moves, reach, rises)
+                )
         moves *= np.minimum(reach, _LONGEST_STEP / np.sqrt(_dots(moves, moves) + 1e-300))[:, None]
-        new_values, new_slopes = terrain(here + moves)
+        moved = here + moves
+        new_values, new_slopes = terrain(moved)
         bends = _learn(inverses, moves, slope - new_slopes[0] + top * new_slopes[1])
         gain, cost = new_values - values
         up = gain > top * cost
         bolder = np.where(bends, np.minimum(1, 3 * reach), 2 * reach)
         reach = np.where(up, bolder, 0.4 * np.minimum(reach, 1))
-        here += moves * up[:, None]
+        np.copyto(here, moved, where=up[:, None])
         np.copyto(values, new_values, where=up)
         np.copyto(slopes, new_slopes, where=up[:, None])
         points[active], ratios[active] = here, values[0] / values[1]
@@ -100,8 +104,7 @@ class _Updates:
         self._used = 0
 
     def keep(self, kept: np.ndarray) -> None:
-        if not kept.all():
-            self._pairs = self._pairs[kept]
+        self._pairs = self._pairs[kept]
 
     def times(self, vectors: np.ndarray) -> np.ndarray:
         terms = self._pairs[:, : self._used]

@@ -6,12 +6,12 @@ symmetry through this class alone.
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
 
-from .projections import gaussian, project
+from .projections import project
 
 PullBack = Callable[[np.ndarray], np.ndarray]
 
@@ -23,27 +23,24 @@ class Constraint:
         self.labels = labels
         self.real = real
         self.rank = len(labels)
-        self.mask = (labels[:, None] == labels).astype(float)
-        self.plain = not real and bool(self.mask.all())
+        sizes = np.bincount(labels)
+        self.plain = not real and sizes.max() == self.rank
         #: The number of real equations.
-        self.count = int(self.mask.sum() + self.rank) // 2 if real else int(self.mask.sum())
-        self._lower = np.tri(self.rank) - np.eye(self.rank) / 2
+        self.count = int(sizes @ (sizes + 1)) // 2 if real else int(sizes @ sizes)
+        #: The fewest rows of a mixer. Real and imaginary parts count apart for a real state.
+        self.fewest_members = int(sizes.max() + 1) // 2 if real else int(sizes.max())
+        #: The equations for each column, which the number of members follows. It is r if plain.
+        self.breadth = self.count / self.rank
+
+    @cached_property
+    def mask(self) -> np.ndarray:
+        """One where two columns lie in the same sector, else zero."""
+        return (self.labels[:, None] == self.labels).astype(float)
 
     @cached_property
     def sectors(self) -> list[np.ndarray]:
         """The columns of each sector."""
         return [np.flatnonzero(self.labels == label) for label in np.unique(self.labels)]
-
-    @property
-    def fewest_members(self) -> int:
-        """A mixer needs this many rows. Real and imaginary parts count apart for a real state."""
-        largest = max(map(len, self.sectors))
-        return (largest + 1) // 2 if self.real else largest
-
-    @property
-    def breadth(self) -> float:
-        """The equations for each column, which the number of members follows. It is r if plain."""
-        return self.count / self.rank
 
     def head(self, rank: int) -> "Constraint":
         """The constraint on the first columns alone."""
@@ -58,10 +55,6 @@ class Constraint:
         """Λ, the Lagrange multiplier. At a stationary mixer G = 2UΛ and tr Λ = J."""
         overlap = self.overlap(mixer, gradient)
         return (overlap + overlap.conj().T) / 4
-
-    def random(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
-        """Random mixers with shape (*shape, r)."""
-        return self.project(gaussian(rng, (*shape, self.rank)))
 
     def project(self, matrices: np.ndarray, projection: str = "qr") -> np.ndarray:
         """The mixer of each matrix in a stack, however far from one it is."""
@@ -105,6 +98,11 @@ class Constraint:
         return rows * (abs(shadows) / shadows)
 
     @cached_property
+    def _lower(self) -> np.ndarray:
+        """The strict lower triangle, and half the diagonal."""
+        return np.tri(self.rank, dtype=float if self.real else complex) - np.eye(self.rank) / 2
+
+    @cached_property
     def _probes(self) -> np.ndarray:
         return np.random.default_rng(0).normal(size=(2, self.rank))
 
@@ -135,3 +133,9 @@ class Constraint:
             return mixer @ (axes @ turn @ back) + (gradient - mixer @ overlap) @ inverse
 
         return mixer, pull_back
+
+
+@lru_cache(maxsize=16)
+def plain_constraint(rank: int) -> Constraint:
+    """U†U = 1 in full."""
+    return Constraint(np.zeros(rank, dtype=int))

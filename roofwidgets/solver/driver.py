@@ -24,6 +24,8 @@ from .threads import single_thread
 OPEN_GAP = 1e-5
 _RESTARTS = 2
 _SHARE_FOR_CHECK = 0.25
+_ROUNDING = 1e-14
+_FEW_MEMBERS = 256
 
 Job = Callable[[], tuple[Outcome | None, Monitor]]
 #: Runs independent jobs elsewhere, and yields their answers in order.
@@ -84,7 +86,7 @@ def minimise(
             monitor.estimates[index] = outcome.estimate
             converged &= outcome.converged
             if settings.k is None:
-                _drop_idle_members(measure, monitor)
+                _drop_idle_members(measure, monitor, block)
         reason = StopReason.CONVERGED if converged else StopReason.ITERATIONS
     except Stop as stop:
         reason = stop.reason
@@ -100,9 +102,7 @@ def minimise(
             monitor.log("eigen")
     if not monitor.steps:
         monitor.log("eigen")
-    estimate = None
-    if settings.check and not np.isnan(monitor.estimates).any():
-        estimate = float(monitor.scales @ monitor.estimates.clip(floor, monitor.values))
+    estimate = monitor.estimate(floor) if settings.check else None
     return Found(lift(monitor.best), estimate, reason, [*dict.fromkeys(filter(None, symmetries))])
 
 
@@ -181,14 +181,22 @@ def _rows_in(block: Block, start: np.ndarray) -> np.ndarray | None:
     return rows[inside] if inside.any() else None
 
 
-def _drop_idle_members(measure: Measure, monitor: Monitor) -> None:
+def _drop_idle_members(measure: Measure, monitor: Monitor, plain: Block) -> None:
+    """Prune the present block's best mixer. `plain` is that block without its symmetry."""
     block, mixer = monitor.best[monitor.index]
-    if block is monitor.block and mixer.shape[1] == len(block.tensor):
-        landscape = _landscape(block, measure)
-        if len(mixer) > block.constraint.fewest_members:
-            pruned = prune(landscape, mixer, 1e-14)
-            if len(pruned) < len(mixer):
-                monitor.offer(float(landscape.averages(pruned)), pruned, margin=1e-14)
+    if mixer.shape[1] < len(block.tensor) or len(mixer) <= block.constraint.fewest_members:
+        return
+    mixer = prune(_landscape(block, measure), mixer, _ROUNDING)
+    forms = [(block, mixer)]
+    if block is not plain and block.size(mixer) <= _FEW_MEMBERS:
+        # A member that has the symmetry itself is the same ket in all its copies.
+        copies = block.lifted(mixer) @ plain.lift.conj().T
+        forms.append((plain, prune(_landscape(plain, measure), copies, _ROUNDING)))
+    for form, pruned in forms:
+        kept, former = monitor.best[monitor.index]
+        if form.size(pruned) < kept.size(former):
+            monitor.turn_to(monitor.index, form)
+            monitor.offer(float(_landscape(form, measure).averages(pruned)), pruned, 2 * _ROUNDING)
 
 
 def _check_at_last(measure: Measure, settings: Settings, seed: int, monitor: Monitor) -> None:

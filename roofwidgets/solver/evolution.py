@@ -4,7 +4,10 @@ import numpy as np
 
 from .history import Monitor
 from .landscape import Landscape
+from .projections import gaussian
 from .settings import Settings
+
+_BATCH_ENTRIES = 2**17
 
 
 def evolve(
@@ -15,12 +18,12 @@ def evolve(
     monitor: Monitor,
 ) -> np.ndarray:
     """The best mixer with `members` rows after the last generation."""
-    population = landscape.constraint.random(rng, (settings.population, members))
+    shape = settings.population, members, landscape.rank
+    population = _mixers(landscape, gaussian(rng, shape), "qr")
     averages = landscape.averages(population)
     for generation in range(_generations(settings) + 1):
         if generation:
-            mutants = mutate(population, settings, rng)
-            trials = landscape.constraint.project(mutants, settings.projection)
+            trials = _mixers(landscape, mutate(population, settings, rng), settings.projection)
             trial_averages = landscape.averages(trials)
             better = trial_averages < averages
             population[better], averages[better] = trials[better], trial_averages[better]
@@ -39,6 +42,16 @@ def mutate(population: np.ndarray, settings: Settings, rng: np.random.Generator)
     a, b, c = population[lots.argsort(axis=1)[:, :3].T]
     crossed = rng.random(population.shape) < settings.crossover
     return np.where(crossed, a + settings.weight * (b - c), population)
+
+
+def _mixers(landscape: Landscape, matrices: np.ndarray, projection: str) -> np.ndarray:
+    """Project the matrices in place, in batches between which a time limit is heeded."""
+    batch = max(1, _BATCH_ENTRIES // matrices[0].size)
+    for first in range(0, len(matrices), batch):
+        landscape.pulse()
+        some = slice(first, first + batch)
+        matrices[some] = landscape.constraint.project(matrices[some], projection)
+    return matrices
 
 
 def _generations(settings: Settings) -> int:

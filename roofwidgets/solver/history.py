@@ -52,6 +52,7 @@ class Monitor:
 
     `scale` turns a value into the reported unit. The clock runs from `started`, and the search
     must end by `deadline`. `on_step` is called after each step, and stops it by returning True.
+    `on_pulse` is called whenever the clock is read.
     """
 
     def __init__(
@@ -61,6 +62,7 @@ class Monitor:
         started: float | None = None,
         deadline: float = math.inf,
         on_step: Callable[["Monitor"], bool] | None = None,
+        on_pulse: Callable[["Monitor"], None] | None = None,
     ) -> None:
         self.scales = scale * np.array([block.weight for block in blocks])
         self.values = np.full(len(blocks), np.inf)
@@ -75,7 +77,7 @@ class Monitor:
         #: Seconds before the deadline that are kept for a last check.
         self.reserve = 0.0
         self._members = 0
-        self._on_step = on_step
+        self._on_step, self._on_pulse = on_step, on_pulse
         self._started = time.perf_counter() if started is None else started
 
     @property
@@ -85,6 +87,12 @@ class Monitor:
     @property
     def time_left(self) -> float:
         return self.deadline - self.reserve - time.perf_counter()
+
+    def estimate(self, floor: float = -math.inf) -> float | None:
+        """A value that the roof is believed not to pass, once every block has been checked."""
+        if np.isnan(self.estimates).any():
+            return None
+        return float(self.scales @ self.estimates.clip(floor, self.values))
 
     def turn_to(self, index: int, block: Block) -> None:
         """Take the mixers that follow as those of `block`, a form of the block with this index."""
@@ -114,6 +122,9 @@ class Monitor:
         self.steps.append(Step(stage, total, spread, self._members, self.evaluations, self.seconds))
 
     def check_time(self) -> None:
+        """Called often, also in the middle of a long step."""
+        if self._on_pulse:
+            self._on_pulse(self)
         if self.time_left <= 0:
             raise Stop(StopReason.MAX_TIME)
 

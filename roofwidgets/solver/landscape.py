@@ -8,7 +8,7 @@ import numpy as np
 from ..measures import BlackBox, Measure
 from ..measures.base import TINY, probabilities_of
 from ..measures.schmidt import SchmidtMeasure
-from .constraint import Constraint
+from .constraint import Constraint, plain_constraint
 
 _DIFFERENCE_STEP = 1e-6
 # Members are formed in batches of at most this many amplitudes. That bounds the memory, and the
@@ -34,7 +34,7 @@ class Landscape:
         self.tensor = tensor
         self.measure = measure
         self.rank = len(tensor)
-        self.constraint = constraint or Constraint(np.zeros(self.rank, dtype=int))
+        self.constraint = constraint or plain_constraint(self.rank)
         self.pulse = pulse or _nothing
         self.smoothing = 0.0
         #: What the eigenvectors outside a `head` add to the average, as members of their own.

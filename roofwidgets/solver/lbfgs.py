@@ -10,6 +10,8 @@ import numpy as np
 from scipy.linalg.blas import dtrsv
 
 _MEMORY = 24
+# The most numbers that the memory holds, which shortens it at the highest ranks.
+_MOST_ENTRIES = 2**24
 _ROUNDING = 4e-16
 
 
@@ -69,10 +71,11 @@ class _Memory:
     """Recent steps and gradient changes. The two-loop recursion is two triangular solves."""
 
     def __init__(self, size: int) -> None:
-        self._steps = np.empty((_MEMORY, size))
-        self._changes = np.empty((_MEMORY, size))
-        self._eased = np.empty((_MEMORY, size))
-        self._products = np.zeros((_MEMORY, _MEMORY))
+        length = min(_MEMORY, max(4, _MOST_ENTRIES // (3 * size)))
+        self._steps = np.empty((length, size))
+        self._changes = np.empty((length, size))
+        self._eased = np.empty((length, size))
+        self._products = np.zeros((length, length))
         self._count = 0
         self._scale = 1.0
 
@@ -82,8 +85,8 @@ class _Memory:
             # The landscape bends down here, so the next step can be bolder.
             self._scale *= 2
             return
-        if self._count == _MEMORY:
-            self._forget(_MEMORY // 4)
+        if self._count == len(self._steps):
+            self._forget(self._count // 4)
         count = self._count = self._count + 1
         self._steps[count - 1], self._changes[count - 1] = step, change
         self._eased[count - 1] = eased

@@ -3,12 +3,14 @@
 A state is a tensor T of shape (r, dA, dB), with ρ = Σⱼ |Tⱼ⟩⟨Tⱼ|.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import lapack
 from scipy.sparse.csgraph import connected_components
 
-from .constraint import Constraint
+from .constraint import Constraint, plain_constraint
 
 # Amplitudes and entries of ρ below these are rounding noise.
 _NOISE_AMPLITUDE = 1e-13
@@ -58,7 +60,7 @@ def plain_block(tensor: np.ndarray, weight: float = 1.0, lift: np.ndarray | None
     """A block with no symmetry. By default it is the whole state."""
     rank = len(tensor)
     lift = np.eye(rank, dtype=complex) if lift is None else lift
-    return Block(weight, tensor, lift, Constraint(np.zeros(rank, dtype=int)), np.ones((1, rank)))
+    return Block(weight, tensor, lift, plain_constraint(rank), np.ones((1, rank)))
 
 
 def cut_to_support(tensor: np.ndarray) -> np.ndarray:
@@ -85,11 +87,18 @@ def split_into_blocks(tensor: np.ndarray) -> list[Block]:
     return finished[::-1]
 
 
+def may_split(tensor: np.ndarray) -> bool:
+    """Whether `split_into_blocks` would find more than one block, without working them out."""
+    return any(_pieces(view) for view in _telling_views(tensor))
+
+
 def _cut_last_side(tensor: np.ndarray) -> np.ndarray:
     rows = tensor.reshape(-1, tensor.shape[2])
     used = (rows.real**2 + rows.imag**2).sum(axis=0) > _NOISE_AMPLITUDE**2
     if not used.all():
         rows = rows[:, used]
+    if len(rows) > rows.shape[1] > 32 and _has_full_support(rows):
+        return rows.reshape(*tensor.shape[:2], -1)
     short = rows
     if rows.shape[1] > len(rows):
         # The triangular factor has the rows' Gram matrix, and is small however long they are.
@@ -101,17 +110,27 @@ def _cut_last_side(tensor: np.ndarray) -> np.ndarray:
     return rows.reshape(*tensor.shape[:2], -1)
 
 
+def _has_full_support(rows: np.ndarray) -> bool:
+    """Whether every weight is clear of zero, which spares a large side its SVD."""
+    return not lapack.zpotrf(rows.conj().T @ rows - 1e-12 * np.eye(rows.shape[1]))[1]
+
+
 def _split_once(tensor: np.ndarray) -> list[Block]:
-    rank, dim_a, dim_b = tensor.shape
-    if rank == 1 or min(dim_a, dim_b) == 1 or dim_a * dim_b > _LARGEST_DENSE_SIDE:
-        return []
-    for view in (tensor, tensor.swapaxes(1, 2)):
-        # The blocks of a side with two states would be products, which the search finds at once.
-        if view.shape[2] > 2:
-            parts = _split_last_side(view) or _split_last_side(_in_revealing_basis(view))
-            if parts:
-                return parts
+    for view in _telling_views(tensor):
+        if parts := [block for piece in _pieces(view) if (block := _block_of(piece))]:
+            return parts
     return []
+
+
+def _telling_views(tensor: np.ndarray) -> Iterator[np.ndarray]:
+    """The state with either side last, as given and in the basis that shows hidden blocks."""
+    rank, dim_a, dim_b = tensor.shape
+    if rank > 1 and min(dim_a, dim_b) > 1 and dim_a * dim_b <= _LARGEST_DENSE_SIDE:
+        for view in (tensor, tensor.swapaxes(1, 2)):
+            # A side with two states could only split into products, which need no search.
+            if view.shape[2] > 2:
+                yield view
+                yield _in_revealing_basis(view)
 
 
 def _in_revealing_basis(tensor: np.ndarray) -> np.ndarray:
@@ -127,18 +146,23 @@ def _in_revealing_basis(tensor: np.ndarray) -> np.ndarray:
     return tensor @ np.linalg.eigh(tensor.reshape(-1, dim_b).conj().T @ weighted)[1]
 
 
-def _split_last_side(tensor: np.ndarray) -> list[Block]:
+def _is_joined(tensor: np.ndarray) -> bool:
+    """Whether ρ couples the most populated level of side B to every other."""
+    level = (abs(tensor) ** 2).sum(axis=(0, 1)).argmax()
+    couplings = tensor[:, :, level].conj().T @ tensor.reshape(len(tensor), -1)
+    return bool((abs(couplings).reshape(-1, tensor.shape[2]) > _NOISE_COUPLING).any(axis=0).all())
+
+
+def _pieces(tensor: np.ndarray) -> list[np.ndarray]:
+    """The parts on the sets of levels of side B that ρ does not couple, if there are several."""
+    if _is_joined(tensor):
+        return []
     rank, dim_a, dim_b = tensor.shape
     rows = tensor.reshape(rank, -1)
     coupled = abs(rows.T @ rows.conj()) > _NOISE_COUPLING
     linked = coupled.reshape(dim_a, dim_b, dim_a, dim_b).any(axis=(0, 2))
-    if linked.all(axis=1).any():
-        return []
     count, labels = connected_components(linked, directed=False)
-    if count == 1:
-        return []
-    parts = (_block_of(tensor[:, :, labels == label]) for label in range(count))
-    return [part for part in parts if part is not None]
+    return [tensor[:, :, labels == label] for label in range(count)] if count > 1 else []
 
 
 def _block_of(piece: np.ndarray) -> Block | None:

@@ -11,6 +11,7 @@ from .evolution import evolve
 from .history import Monitor
 from .landscape import Landscape
 from .optimality import Check, check_optimality
+from .projections import gaussian
 from .refinement import Refined, adam, bfgs
 from .resizing import fold, grow, nearest_mixer, prune, widen
 from .settings import Settings
@@ -20,10 +21,13 @@ _SMOOTHINGS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
 _SMOOTHINGS_WITH_GROWTH = (1e-2, 1e-4)
 _MOST_ROUNDS = 120
 _QUICK_ROUNDS = 10
-# The stop rule. A search is hard once its evaluations times r³ pass the first number. The second
+# The stop rule. A search is hard once its evaluations times r⁴ pass the first number. The second
 # is just below 10⁻⁵ ebit, in nats.
-_PATIENCE = 2e6
-_ENOUGH_GAP = 6.9e-6
+_PATIENCE = 4e7
+_ENOUGH_GAP = 6.5e-6
+# The evaluations that a round of polish takes, and those that a good start spares.
+_POLISH = 300
+_HEAD_START = 200
 
 
 class Outcome(NamedTuple):
@@ -87,6 +91,7 @@ class Search:
         most = max(members, 2 * constraint.count) if self.grows else members
         if len(rows) > most or self.settings.method == "de":
             return None
+        self._first_evaluation -= _HEAD_START
         return nearest_mixer(constraint, rows, members, self.rng)
 
     def _from_scratch(self) -> np.ndarray:
@@ -101,7 +106,7 @@ class Search:
                 mixer = evolve(stages[0], members, settings, self.rng, self.monitor)
         if mixer is None:
             self.monitor.check_time()
-            mixer = stages[0].constraint.random(self.rng, (members,))
+            mixer = stages[0].constraint.project(gaussian(self.rng, (members, stages[0].rank)))
         for head, wider in pairwise(stages):
             # A tail of weight ε can move the value by about √ε, so many more digits are wasted.
             enough = 0.03 * math.sqrt(landscape.eigenvalues[head.rank :].sum())
@@ -146,7 +151,7 @@ class Search:
         gap = math.inf
         for rounds in range(_MOST_ROUNDS):
             # A missing member gains more than polish does, until only the last digits are left.
-            polish = gap < _ENOUGH_GAP and not enough and not self._may_yield()
+            polish = gap < _ENOUGH_GAP and not enough and self._patience() > _POLISH
             legs = (2 + 400 // landscape.rank**2) * (8 if polish else 1)
             quick = rounds < _QUICK_ROUNDS and not polish
             refined = bfgs(landscape, mixer, settings, monitor, rounds > 0, legs, quick)
@@ -182,12 +187,14 @@ class Search:
             return True
         # A round costs more the more constraints there are, so it must gain more to be worth it.
         slow = min(abs(gain), gap / 10) < 4e-8 * (1 + landscape.constraint.count / 300)
-        return slow and self._may_yield()
+        return slow and self._patience() <= 0
 
-    def _may_yield(self) -> bool:
-        """Whether the search is hard, and nobody has set a tolerance to say how far it must go."""
-        work = (self.monitor.evaluations - self._first_evaluation) * self.landscape.rank**3
-        return work > _PATIENCE and self.settings.tolerance == Settings.tolerance
+    def _patience(self) -> float:
+        """The evaluations that are left before the search counts as hard."""
+        if self.settings.tolerance != Settings.tolerance:
+            return math.inf  # Whoever sets a tolerance has said how far the search must go.
+        spent = self.monitor.evaluations - self._first_evaluation
+        return _PATIENCE / self.landscape.rank**4 - spent
 
     def _check(self, landscape: Landscape, refined: Refined, wide: bool = False) -> Check:
         began, monitor = time.perf_counter(), self.monitor

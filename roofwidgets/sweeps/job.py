@@ -12,6 +12,7 @@ from ..intake import State, as_state
 from ..intake.dimensions import plain_dims, plain_part
 from ..intake.qobj import is_qobj
 from ..intake.repairs import MOST_MENDED, check_repair
+from ..intake.screening import for_solving
 from ..measures import resolve
 from ..results import Ensemble, Result
 from ..roof import solve
@@ -19,6 +20,7 @@ from ..solver.history import StopReason
 from ..solver.settings import Settings
 
 INTAKE_OPTIONS: tuple[str, ...] = ("dims", "part", "repair")
+_NOT_OPTIONS = {"state", "n_jobs", "callback", "start", "progress"}
 _LONGEST_CHAIN = 6
 
 
@@ -87,13 +89,15 @@ class Job:
     def state(self, index: int) -> State:
         states = self.states
         given = states(self.parameters[index]) if callable(states) else states[index]
-        return as_state(given, **{k: v for k, v in self.options.items() if k in INTAKE_OPTIONS})
+        options = {k: v for k, v in self.options.items() if k in INTAKE_OPTIONS}
+        with for_solving():
+            return as_state(given, **options)
 
     def solve(self, index: int, state: State, start: Ensemble | None, callback: Any) -> Point:
         options = {k: v for k, v in self.options.items() if k not in INTAKE_OPTIONS}
         if options.get("settings") and not options["settings"].check:
             start = None  # Nothing would show that it had led astray.
-        result = solve(state, n_jobs=1, start=start, callback=callback, **options)
+        result = solve(state, n_jobs=1, start=start, callback=callback, progress=False, **options)
         if result.stop_reason is StopReason.INTERRUPTED:
             raise KeyboardInterrupt
         return Point(index, self.parameters[index], result)
@@ -168,7 +172,7 @@ def _unwrap_evolution(evolution: Any, parameters: Any) -> tuple[Any, Any]:
 
 
 def _check_options(options: Mapping[str, Any]) -> None:
-    allowed = inspect.signature(solve).parameters.keys() - {"state", "n_jobs", "callback", "start"}
+    allowed = inspect.signature(solve).parameters.keys() - _NOT_OPTIONS
     if unknown := sorted(options.keys() - allowed):
         raise TypeError(
             f"A sweep has no option {unknown[0]!r}. It passes these on to solve(): "

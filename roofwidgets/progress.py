@@ -1,0 +1,60 @@
+"""The line that a long solve shows in a terminal or a notebook."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .solver.history import Monitor
+
+_SECONDS_BEFORE_LINE = 2.0
+_SECONDS_BETWEEN_LINES = 0.25
+
+
+def is_watched() -> bool:
+    """Whether a person is waiting for this call: not a pipe, a log file or a background thread."""
+    if threading.current_thread() is not threading.main_thread():
+        return False
+    return _in_notebook() or bool(sys.stderr and sys.stderr.isatty())
+
+
+@contextmanager
+def progress_line(unit: str, shown: bool) -> Iterator[Callable[[Monitor], None] | None]:
+    """Yields a function that brings the line up to date. The line is wiped at the end."""
+    if not shown:
+        yield None
+        return
+    line: Any = None
+    due = _SECONDS_BEFORE_LINE
+
+    def update(monitor: Monitor) -> None:
+        nonlocal line, due
+        if monitor.seconds < due or not monitor.steps:
+            return
+        due = monitor.seconds + _SECONDS_BETWEEN_LINES
+        if line is None:
+            from tqdm import tqdm
+
+            # A notebook would paint the error stream red.
+            stream = sys.stdout if _in_notebook() else sys.stderr
+            line = tqdm(bar_format="{desc}", leave=False, file=stream)
+        line.set_description_str(_words(monitor, unit))
+
+    try:
+        yield update
+    finally:
+        if line is not None:
+            line.close()
+
+
+def _words(monitor: Monitor, unit: str) -> str:
+    value, estimate = monitor.steps[-1].value, monitor.estimate()
+    gap = "" if estimate is None else f", gap about {abs(value - estimate):.0e}"
+    amount = f"{value:.8f} {unit}".rstrip()
+    return f"Solving, {monitor.seconds:.0f} s: {amount}{gap}. Interrupt to stop here"
+
+
+def _in_notebook() -> bool:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel")
