@@ -4,6 +4,9 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 OLDEST = $(VENV)-oldest
 NUMQI = $(VENV)-numqi
+# The commit of the release that the benchmarks compare with.
+RELEASE = 1ea38ad
+RELEASED = $(VENV)-$(RELEASE)
 # ARGS passes options on, as in: make run ARGS="--port 9000"
 
 .PHONY: run test lint bench test-oldest
@@ -19,8 +22,8 @@ lint: $(VENV)/has-test
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
 
-bench: $(VENV)/has-test $(NUMQI)/has-numqi
-	NUMQI_PYTHON=$(NUMQI)/bin/python $(BIN)/python -m benchmarks $(ARGS)
+bench: $(VENV)/has-test $(NUMQI)/has-numqi $(RELEASED)/has-release
+	NUMQI_PYTHON=$(NUMQI)/bin/python RELEASE_PATH=$(RELEASED) $(BIN)/python -m benchmarks $(ARGS)
 
 # The tests, with each dependency at the lowest version that pyproject.toml allows.
 test-oldest: $(OLDEST)/has-test
@@ -40,6 +43,14 @@ $(OLDEST)/has-test: pyproject.toml | $(OLDEST)/ready
 # numqi is only a peer to measure against, so it stays out of the project's own environment.
 $(NUMQI)/has-numqi: | $(NUMQI)/ready
 	$(NUMQI)/bin/python -m pip install --disable-pip-version-check torch==2.13.0 numqi==0.6.0
+	touch "$@"
+
+# The release runs on the same NumPy and SciPy, from a folder of its own.
+$(RELEASED)/has-release: | $(VENV)/ready
+	mkdir -p $(RELEASED)
+	git archive --output $(RELEASED)/source.tar.gz $(RELEASE)
+	$(BIN)/python -m pip install --disable-pip-version-check --no-deps --upgrade \
+		--target $(RELEASED) $(RELEASED)/source.tar.gz
 	touch "$@"
 
 $(VENV)/ready $(OLDEST)/ready $(NUMQI)/ready:

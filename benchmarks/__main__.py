@@ -6,7 +6,17 @@ import subprocess
 import sys
 from importlib.metadata import version
 
-NAMES = ["peer", "curves", "scaling", "accuracy", "variants", "reading", "panels", "tutorials"]
+NAMES = [
+    "peer",
+    "models",
+    "curves",
+    "scaling",
+    "accuracy",
+    "variants",
+    "reading",
+    "panels",
+    "tutorials",
+]
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 

@@ -1,10 +1,5 @@
 """`rw.eof` with its defaults beside numqi, which NUMQI_PYTHON must be able to import."""
 
-import json
-import os
-import subprocess
-import sys
-from pathlib import Path
 from statistics import geometric_mean
 
 import numpy as np
@@ -12,22 +7,17 @@ import numpy as np
 import roofwidgets as rw
 
 from .common import benchmark_states, head, row, timed
+from .rivals import Rival, numqi
 
 SEEDS = 5
 
 
 def main() -> None:
-    python = os.environ.get("NUMQI_PYTHON")
-    if not python:
-        sys.exit("Run `make bench`, or set NUMQI_PYTHON to a Python that has numqi 0.6.0.")
-    command = [python, "-P", str(Path(__file__).with_name("numqi_server.py"))]
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    ) as peer:
+    with numqi() as peer:
         compare(peer, benchmark_states())
 
 
-def compare(peer: subprocess.Popen, states: dict[str, tuple[np.ndarray, list[int]]]) -> None:
+def compare(peer: Rival, states: dict[str, tuple[np.ndarray, list[int]]]) -> None:
     _race(peer, *next(iter(states.values())), seed=0)
     head("State", "Ours, ms", "Error", "numqi, ms", "Error", "Ratio", "Lean, ms", "Error", "Ratio")
     ratios, excesses = [], []
@@ -48,16 +38,14 @@ def compare(peer: subprocess.Popen, states: dict[str, tuple[np.ndarray, list[int
     print(f"Our highest value is at most {max(excesses):.0e} above numqi's lowest.")
 
 
-def _race(peer: subprocess.Popen, rho: np.ndarray, dims: list[int], seed: int) -> list:
+def _race(peer: Rival, rho: np.ndarray, dims: list[int], seed: int) -> list:
     """The value and seconds of our solve, of numqi as its tests call it, and of a lean numqi."""
     rank = rw.as_state(rho, dims).rank
-    answers = [timed(rw.eof, rho, dims, seed=seed)]
-    problem = {"real": rho.real.tolist(), "imag": rho.imag.tolist(), "dims": dims, "rank": rank}
-    for terms, starts in ((2 * len(rho), 3), (2 * rank, 1)):
-        request = problem | {"terms": terms, "starts": starts, "seed": seed}
-        print(json.dumps(request), file=peer.stdin, flush=True)
-        answers.append(json.loads(peer.stdout.readline()))
-    return answers
+    return [
+        timed(rw.eof, rho, dims, seed=seed),
+        peer(rho, dims, seed=seed, rank=rank, terms=2 * len(rho), starts=3),
+        peer(rho, dims, seed=seed, rank=rank, terms=2 * rank, starts=1),
+    ]
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """What HJWPanel and RoofPanel share: an ensemble, the controls that mix it, and the solver's."""
 
+import math
 from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
@@ -14,13 +15,13 @@ from ..intake import State, as_state
 from ..results import Ensemble, Result, decompose
 from ..results.desk import Desk, Position, mixer_from
 from ..results.table import ensemble_table
-from ..roof import solve
 from ..solver.mixing import with_plain_phases
 from ..solver.projections import random_mixers
 from ..solver.settings import Settings
 from ..sweeps.job import INTAKE_OPTIONS
 from ..sweeps.table import csv_text
 from .base.export import Copy, Download, figure_download, result_download
+from .base.follower import Follower
 from .base.panel import Panel
 from .base.plot import Plot
 from .base.runner import Job
@@ -30,6 +31,7 @@ _NAMED_STARTS = ("eigen", "random", "best")
 # Enough of a turn that the mixer is no dull identity, and far enough from the best.
 _OPENING_ANGLE = 15.0
 _SOLVER_SECONDS = 20
+_SMALL_DIMENSION = 16
 
 
 class MixingPanel(Panel):
@@ -65,7 +67,8 @@ class MixingPanel(Panel):
         self._start: str | None = start if named else "eigen"
         self._seed: int = int(seed)
         self._rng: np.random.Generator = np.random.default_rng(seed)
-        self._settings: Settings = settings or Settings(max_time=_SOLVER_SECONDS)
+        self._settings: Settings | None = settings
+        self._follower: Follower = Follower()
         self._adopting: bool = False
         # The `ensemble` that this panel has drawn, as against one that was just assigned.
         self._own: Ensemble | None = None
@@ -137,12 +140,15 @@ class MixingPanel(Panel):
         finally:
             for part in self._body:
                 set_visible(part, self._own is not None)
-        problem = {"measure": self.measure, "base": self.base, "settings": self._settings}
+        problem = {"measure": self.measure, "base": self.base, "seed": self._seed}
 
         def work(job: Job) -> Result | None:
             if not self._prepare(job, ensemble) or job.stopped:
                 return None
-            return solve(ensemble.state, **problem, seed=self._seed, callback=lambda _: job.stopped)
+            settings = self._settings or _default_settings(ensemble.state)
+            return self._follower.solve(
+                ensemble.state, **problem, settings=settings, callback=lambda _: job.stopped
+            )
 
         self._runner.submit(work, self._solved)
 
@@ -285,6 +291,12 @@ class MixingPanel(Panel):
 
     def _csv(self) -> str:
         return csv_text(*ensemble_table(self._current))
+
+
+def _default_settings(state: State) -> Settings:
+    """A symmetry multiplies the members, so a state that is quick without one goes without."""
+    is_small = math.prod(state.dims) <= _SMALL_DIMENSION and len(state.blocks) == 1
+    return Settings(max_time=_SOLVER_SECONDS, reduce=not (is_small and state.rank > 4))
 
 
 def _position_of(result: Result) -> Position:

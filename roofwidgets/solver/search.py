@@ -187,6 +187,9 @@ class Search:
             return True
         # A round costs more the more constraints there are, so it must gain more to be worth it.
         slow = min(abs(gain), gap / 10) < 4e-8 * (1 + landscape.constraint.count / 300)
+        if check.estimate <= landscape.floor:
+            # The state may be separable, which only the last digits can show.
+            slow &= gain < gap / 2
         return slow and self._patience() <= 0
 
     def _patience(self) -> float:

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import roofwidgets as rw
-from roofwidgets.measures import MEASURES, BlackBox
+from roofwidgets.measures import MEASURES, BlackBox, renyi
+from roofwidgets.solver.constraint import Constraint
+from roofwidgets.solver.curvature import from_members, from_spectrum
 from roofwidgets.solver.landscape import Landscape
 from roofwidgets.solver.projections import gaussian, project, random_mixers
 
@@ -46,3 +48,67 @@ def test_the_multiplier_has_the_average_as_its_trace():
     assert landscape.constraint.multiplier(mixer, gradient).trace() == pytest.approx(
         values.sum(), abs=1e-13
     )
+
+
+@pytest.mark.parametrize("dims", [[2, 3], [4, 3]])
+@pytest.mark.parametrize(
+    "measure", [*(m for m in MEASURES.values() if m.bipartite), renyi(0.7), renyi(3)], ids=repr
+)
+def test_the_hessian_is_the_derivative_of_the_gradient(measure, dims):
+    tensor = rw.as_state(rw.states.random(dims, rank=4)).tensor
+    landscape = Landscape(tensor, measure).smoothed(1e-2 * measure.kinked)
+    rows, direction = gaussian(np.random.default_rng(4), (2, 3, 4))
+    ahead, behind = (landscape.gradient(rows + h * direction)[1] for h in (1e-6, -1e-6))
+    predicted = (landscape.hessians(rows) @ direction.view(float)[:, :, None])[:, :, 0]
+    assert predicted.view(complex) == pytest.approx((ahead - behind) / 2e-6, abs=1e-6)
+
+
+def test_the_hessian_holds_where_schmidt_weights_are_equal():
+    tensor = np.concatenate([np.eye(3)[None] + 0j, gaussian(np.random.default_rng(5), (2, 3, 3))])
+    landscape, row = Landscape(tensor, MEASURES["formation"]), np.array([[1, 0, 0j]])
+    near = landscape.hessians(row + 1e-3 * np.array([0, 1, 1j]))
+    assert landscape.hessians(row) == pytest.approx(near, abs=0.3)
+    assert abs(near).max() > 10
+
+
+CONSTRAINTS = {
+    "plain": Constraint(np.zeros(12, dtype=int)),
+    "real": Constraint(np.zeros(12, dtype=int), real=True),
+    "sectors": Constraint(np.array([0, 1, 2, 1, 1, 3, 2, 1, 1, 2, 2, 1])),
+    "real sectors": Constraint(np.array([0, 1, 2, 1, 1, 3, 2, 1, 1, 2, 2, 1]), real=True),
+}
+WIDE = rw.as_state(rw.states.random([3, 4])).tensor
+
+
+@pytest.mark.parametrize("projection", ["qr", "svd"])
+@pytest.mark.parametrize("name", CONSTRAINTS)
+def test_gradient_through_the_projection_under_a_symmetry(name, projection):
+    constraint = CONSTRAINTS[name]
+    landscape = Landscape(WIDE, MEASURES["formation"], constraint)
+    matrix, direction = gaussian(np.random.default_rng(6), (2, 15, 12))
+    mixer, pull_back = constraint.project_with_pull_back(matrix, projection)
+    ahead, behind = (
+        landscape.averages(constraint.project(matrix + h * direction, projection))
+        for h in (1e-6, -1e-6)
+    )
+    gradient = pull_back(landscape.gradient(mixer)[1])
+    assert np.vdot(gradient, direction).real == pytest.approx((ahead - behind) / 2e-6, abs=1e-8)
+    assert constraint.overlap(mixer, mixer) == pytest.approx(np.eye(12), abs=1e-12)
+
+
+@pytest.mark.parametrize("build", [from_members, from_spectrum])
+@pytest.mark.parametrize("name", CONSTRAINTS)
+def test_preconditioned_steps_go_downhill_and_keep_the_constraint(name, build):
+    rng, constraint = np.random.default_rng(7), CONSTRAINTS[name]
+    mixer = constraint.project(gaussian(rng, (20, 12)))
+    curvature = build(Landscape(WIDE, MEASURES["formation"], constraint), mixer)
+    first, second = gaussian(rng, (2, 20, 12))
+    step, multipliers = curvature(first)
+    overlap = constraint.overlap(mixer, step)
+    assert abs(overlap + overlap.conj().T).max() < 1e-9
+    assert np.vdot(first, step).real > 0
+    assert np.vdot(second, step).real == pytest.approx(np.vdot(first, curvature(second)[0]).real)
+    # The constraint takes up the whole of a force that is normal to it.
+    step, taken = curvature(mixer @ multipliers)
+    assert abs(step).max() < 1e-8
+    assert taken == pytest.approx(multipliers, abs=1e-8)

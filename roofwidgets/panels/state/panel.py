@@ -10,11 +10,11 @@ import traitlets
 
 from ...figures.state import density_matrix, spectrum
 from ...intake import State
-from ...results import Ensemble, Result
-from ...roof import solve
+from ...results import Result
 from ...states.catalogue import FAMILIES
 from ..base import markup
 from ..base.export import Copy, figure_download, result_download
+from ..base.follower import Follower
 from ..base.panel import Panel
 from ..base.plot import Plot
 from ..base.recipe import Recipe, family_name, recipe
@@ -30,8 +30,6 @@ _OWN = "Your own state"
 # sends the next position only when this one is drawn, so a drag never outruns the picture.
 _QUICK_DIMENSION = 64
 _SECONDS_BEFORE_PROGRESS = 0.5
-# Up to this rank a solve from scratch takes milliseconds, and is the one that `solve` would give.
-_QUICK_RANK = 4
 
 
 class StatePanel(Panel):
@@ -86,7 +84,7 @@ class StatePanel(Panel):
             first = Recipe(None, {}, self.state)
         self._recipe = first
         self._drawn: State | None = None
-        self._neighbour: Ensemble | None = None  # The last one found, to start the next solve from.
+        self._follower = Follower()
         self._last_own: State | None = None  # Kept, so that a look at a family does not lose it.
         self._only: set[str] | None = None
         if self._shown and (named := self._shown & first.values.keys()):
@@ -245,14 +243,10 @@ class StatePanel(Panel):
                 return job.stopped
 
             try:
-                start = self._neighbour if state.rank > _QUICK_RANK else None
-                result = solve(state, measure=measure, base=base, callback=report, start=start)
+                return self._follower.solve(state, measure=measure, base=base, callback=report)
             except Exception:
                 job.publish(self._show_answer, summary.headline(measure, "not computed"))
                 raise
-            # A drag cuts solves short. What they had found is still the best start there is.
-            self._neighbour = result.ensemble
-            return result
 
         self._runner.submit(work, self._show_result)
 
