@@ -12,7 +12,8 @@ Terrain = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 _LONGEST_STEP = 0.3
 # A point is dropped when this many times its predicted rise would still not make it matter.
 _OPTIMISM = 100
-_SAME_HILL = 0.99
+_SAME_HILL = (0.99, 0.93)
+_THRONG = 500
 # After each span of steps, the lowest third of a large crowd gives up.
 _SPAN = 18
 _CROWD = 32
@@ -75,8 +76,11 @@ def climb(
 def _behind_another(active: np.ndarray, rays: np.ndarray, ratios: np.ndarray) -> np.ndarray:
     """Which active points are next to a higher one, and so on a hill that is taken."""
     rays = rays.astype(np.complex64)
-    near = abs(rays[active] @ rays.conj().T) > _SAME_HILL
-    return (near & (ratios > ratios[active, None])).any(axis=1)
+    # In a throng, hills lie far apart, and the highest points mark nearly all that are taken.
+    is_throng = len(rays) > _THRONG
+    leaders = np.argsort(-ratios)[: max(_THRONG, len(rays) // 4)] if is_throng else slice(None)
+    near = abs(rays[active] @ rays[leaders].conj().T) > _SAME_HILL[is_throng]
+    return (near & (ratios[leaders] > ratios[active, None])).any(axis=1)
 
 
 class _Matrices:

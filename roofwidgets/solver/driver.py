@@ -200,15 +200,13 @@ def _drop_idle_members(measure: Measure, monitor: Monitor, plain: Block) -> None
 
 
 def _check_at_last(measure: Measure, settings: Settings, seed: int, monitor: Monitor) -> None:
-    """Spend the reserve on a check of the block that was cut short."""
+    """Spend the reserve on the block that was cut short, if it has had no check."""
     index, monitor.reserve = monitor.index, 0.0
     block, mixer = monitor.best[index]
-    search = Search(_landscape(block, measure), settings, np.random.default_rng(seed), monitor)
-    with suppress(Stop, KeyboardInterrupt):
-        if len(mixer):
-            earlier = monitor.estimates[index]
-            estimate = search.last_check(mixer)
-            is_better = estimate < earlier <= monitor.values[index]
-            monitor.estimates[index] = earlier if is_better else estimate
-            # Nothing is known of the blocks that were not reached but their floor.
-            monitor.estimates[index + 1 :] = -np.inf
+    if len(mixer) and np.isnan(monitor.estimates[index]):
+        search = Search(_landscape(block, measure), settings, np.random.default_rng(seed), monitor)
+        with suppress(Stop, KeyboardInterrupt):
+            monitor.estimates[index] = search.last_check(mixer)
+    if not np.isnan(monitor.estimates).all():
+        # Nothing is known of the other blocks but their floor.
+        monitor.estimates[np.isnan(monitor.estimates)] = -np.inf

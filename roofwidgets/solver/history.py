@@ -74,7 +74,7 @@ class Monitor:
         self.steps: list[Step] = []
         self.evaluations = 0
         self.deadline = deadline
-        #: Seconds before the deadline that are kept for a last check.
+        #: Seconds before the deadline that are kept for a check, while the block has had none.
         self.reserve = 0.0
         self._members = 0
         self._on_step, self._on_pulse = on_step, on_pulse
@@ -86,7 +86,8 @@ class Monitor:
 
     @property
     def time_left(self) -> float:
-        return self.deadline - self.reserve - time.perf_counter()
+        unchecked = self.reserve and math.isnan(self.estimates[self.index])
+        return self.deadline - self.reserve * unchecked - time.perf_counter()
 
     def estimate(self, floor: float = -math.inf) -> float | None:
         """A value that the roof is believed not to pass, once every block has been checked."""

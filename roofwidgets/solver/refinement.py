@@ -87,7 +87,7 @@ def _legs(
         length = min(24, 2 * landscape.rank + 4) + landscape.constraint.count // 30
         yield from islice(repeat((from_members, length)), most)
     else:
-        yield from islice(repeat((from_spectrum, 40)), most and 2 * most)
+        yield from islice(repeat((from_spectrum, 40)), most and most + 1)
 
 
 def _flattened(curvature: Curvature | None, shape: tuple[int, ...]) -> Preconditioner | None:

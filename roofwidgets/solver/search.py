@@ -1,7 +1,6 @@
 """One search of one block: evolve, refine, check, and grow until no member is missing."""
 
 import math
-import time
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,7 +14,7 @@ from .projections import gaussian
 from .refinement import Refined, adam, bfgs
 from .resizing import fold, grow, nearest_mixer, prune, widen
 from .settings import Settings
-from .sizes import check_starts, first_members, head_ranks
+from .sizes import MANY_MEMBERS, check_starts, first_members, head_ranks
 
 _SMOOTHINGS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
 _SMOOTHINGS_WITH_GROWTH = (1e-2, 1e-4)
@@ -74,7 +73,8 @@ class Search:
         landscape = self._rounded()
         if mixer.shape[1] < landscape.rank:
             mixer = self._widened(landscape, mixer)
-        return check_optimality(landscape, mixer, 12, self.rng, hurried=True).estimate
+        starts = check_starts(landscape, len(mixer), wide=False)
+        return check_optimality(landscape, mixer, starts, self.rng, hurried=True).estimate
 
     def gap(self, outcome: Outcome) -> float:
         """How far the block's best value lies above the outcome's estimate."""
@@ -172,6 +172,7 @@ class Search:
                 mixer = grow(landscape, mixer, check.missing[: self._batch(landscape)])
                 monitor.record("growth", float(landscape.averages(mixer)) + landscape.rest, mixer)
             before, settled = refined.value, refined.converged
+            wide |= len(mixer) > max(MANY_MEMBERS, 8 * len(check.missing))
         else:
             return refined.mixer, Outcome(check.estimate, False)
         return refined.mixer, Outcome(check.estimate, True)
@@ -200,17 +201,16 @@ class Search:
         return _PATIENCE / self.landscape.rank**4 - spent
 
     def _check(self, landscape: Landscape, refined: Refined, wide: bool = False) -> Check:
-        began, monitor = time.perf_counter(), self.monitor
-        starts = check_starts(landscape, wide)
+        starts = check_starts(landscape, len(refined.mixer), wide)
         check = check_optimality(landscape, refined.mixer, starts, self.rng, refined.curvature)
         if landscape.rank == self.landscape.rank:
-            monitor.estimates[monitor.index] = check.estimate
-            monitor.reserve = min(monitor.reserve, 2 * (time.perf_counter() - began))
+            self.monitor.estimates[self.monitor.index] = check.estimate
         return check
 
     def _confirmed(self, landscape: Landscape, refined: Refined, cheap: Check) -> Check:
         """The worse of a cheap check and a wide one, which comes before an ensemble is accepted."""
-        if cheap.ridged or check_starts(landscape, True) == check_starts(landscape, False):
+        few, many = (check_starts(landscape, len(refined.mixer), wide) for wide in (False, True))
+        if cheap.ridged or few == many:
             return cheap
         return min(cheap, self._check(landscape, refined, True), key=lambda check: check.estimate)
 

@@ -14,6 +14,8 @@ from .settings import Settings
 _TAILS = np.geomspace(1e-9, 3e-4, 12)
 _HEAD_SHARE = 0.6
 _FEW_CONSTRAINTS = 100
+#: An ensemble this large has many rare rivals, and refining it costs more than a wide check.
+MANY_MEMBERS = 100
 
 
 def first_members(landscape: Landscape, settings: Settings) -> int:
@@ -28,14 +30,14 @@ def first_members(landscape: Landscape, settings: Settings) -> int:
     return members if constraint.plain else max(members, constraint.fewest_members) + 4
 
 
-def check_starts(landscape: Landscape, wide: bool) -> int:
+def check_starts(landscape: Landscape, members: int, wide: bool) -> int:
     """The number of random starts of an optimality check."""
     if not landscape.exact_gradient:
         return landscape.rank + 4
     breadth = landscape.constraint.breadth
     cheap = 3 * breadth + 12
     more = min(4 * landscape.constraint.count, 24 * breadth + 24, 6 * breadth + 320)
-    return int(max(cheap, more) if wide else cheap)
+    return int(max(cheap, more, 4 * members * (members > MANY_MEMBERS)) if wide else cheap)
 
 
 def head_ranks(landscape: Landscape) -> list[int]:
