@@ -369,3 +369,10 @@ def test_the_solvers_ensemble_from_a_linked_panel_is_not_the_students(make):
     roof.controls["eigen"].click()
     roof.controls["angle"].value = 44.5
     assert "level with the solver" in mixer._meter.value
+
+
+def test_a_small_symmetric_state_keeps_a_short_ensemble():
+    panel = rw.HJWPanel(rw.states.werner(0.7, d=3), synchronous=True)
+    assert len(panel.result.ensemble) <= 18 < len(rw.solve(panel.state).ensemble)
+    assert panel.result.value == pytest.approx(panel.result.reference.value, abs=1e-11)
+    panel.close()

@@ -230,3 +230,11 @@ def test_names_and_cells_stay_text(own):
     send(own, "1,0\n0,<img src=x>", "<script>.csv")
     assert "&lt;script&gt;.csv" in own._own.report.value
     assert "<img" not in own._own.report.value
+
+
+def test_the_next_state_starts_from_the_last_ensemble():
+    panel = rw.StatePanel(family="horodecki", values={"a": 0.3}, synchronous=True)
+    first, panel.values = panel.result, {"a": 0.31}
+    assert (first.history[0].stage, panel.result.history[0].stage) == ("evolution", "bfgs")
+    assert panel.result.value == pytest.approx(rw.eof(panel.state), abs=1e-10)
+    panel.close()

@@ -4,6 +4,7 @@ import itertools
 import time
 from functools import cache
 
+import joblib
 import numpy as np
 import pytest
 import qutip
@@ -104,11 +105,23 @@ def test_the_clock_is_read_between_large_members(clock):
     assert result.gap is not None
 
 
-def test_a_neighbours_ensemble_spares_work_under_a_symmetry():
-    cold, neighbour = rw.solve(damped(6.05)), rw.solve(damped(6))
-    warm = rw.solve(damped(6.05), start=neighbour.ensemble)
-    assert warm.value == pytest.approx(cold.value, abs=1e-6)
-    assert warm.history[-1].evaluations < 0.7 * cold.history[-1].evaluations
+def test_neighbours_spare_work_under_a_symmetry():
+    states = [damped(t) for t in (5, 5.03, 5.06, 5.09, 5.12)]
+    cold, warm = [rw.solve(state) for state in states], []
+    for state in states[1:]:
+        warm.append(rw.solve(state, start=(warm or cold[:1])[-1].ensemble))
+    assert [one.value for one in warm] == pytest.approx([one.value for one in cold[1:]], abs=1e-6)
+    work = [sum(one.history[-1].evaluations for one in runs) for runs in (warm, cold[1:])]
+    assert work[0] < 0.7 * work[1]
+
+
+def test_a_sweep_of_hard_states_does_not_depend_on_its_workers():
+    states = [damped(t) for t in (5, 5.03, 5.06, 5.09, 5.12)]
+    alone = rw.sweep(states, n_jobs=1, progress=False)
+    with joblib.parallel_config("threading"):
+        shared = rw.sweep(states, n_jobs=2, progress=False)
+    assert np.array_equal(alone.values, shared.values)
+    assert alone.results[1].history[0].stage == "bfgs"
 
 
 def test_a_distant_states_ensemble_is_not_used():
