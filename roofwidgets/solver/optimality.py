@@ -21,7 +21,7 @@ from .history import Stop
 from .landscape import Landscape
 from .projections import gaussian
 
-# The entries of all the starting rows. Each takes up to 800 bytes while it climbs.
+# The entries of all the starting rows. Each takes up to 1600 bytes while it climbs.
 _MOST_ENTRIES = 2**17
 _FEWEST_STEPS = 8
 _EIGENVECTORS = 8
@@ -142,9 +142,8 @@ def _round_coordinates(
 def _terrain(landscape: Landscape, lagrange: np.ndarray, to_rows: np.ndarray) -> Terrain:
     """The two halves of the ratio above, each over the squared length of the point."""
     back = to_rows.conj().T
-    forms = (
-        to_rows @ np.array([lagrange, np.diag(landscape.eigenvalues + 1 / landscape.rank)]) @ back
-    )
+    weights = np.diag(landscape.eigenvalues + 1 / landscape.rank)
+    forms = to_rows @ np.array([lagrange, weights]) @ back
 
     def terrain(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         values, gradient = landscape.gradient(points.view(complex) @ to_rows)

@@ -27,18 +27,19 @@ class Settings:
     projection
         "qr" or "svd": how a matrix is returned to U†U = 1.
     reduce
-        Cut each side to its support, and solve blocks apart.
+        Cut each side to its support, solve blocks apart, and use the state's symmetry.
     tolerance
-        The search ends when it can gain no more than this.
+        The search ends when it can gain no more than this. At the default, a hard search also
+        ends once its gap is below 10⁻⁵ and digits come slowly. Any other value is pursued in full.
     max_time
-        Seconds after which the best ensemble so far is returned.
+        Seconds from the call, after which the best ensemble so far is returned.
     starts
         Independent searches, of which the best is kept. None means 4 for "bfgs", and otherwise
         one, with more only if it leaves a gap.
     check
         Run the optimality check. Without it there is no `gap`, and k defaults to the rank.
     precondition
-        Give BFGS each member's curvature.
+        Give BFGS the curvature of the problem.
 
     Examples
     --------
