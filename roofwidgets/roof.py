@@ -34,6 +34,7 @@ def solve(
     dims: Sequence[int] | None = None,
     *,
     part: Sequence[int] | None = None,
+    keep: Sequence[int] | None = None,
     measure: Any = "formation",
     base: float = 2,
     repair: str | None = None,
@@ -56,7 +57,9 @@ def solve(
     dims
         The dimension of each subsystem, if the state does not carry them.
     part
-        The subsystems on side A; by default the first.
+        The subsystems on side A; by default the first, or the first that `keep` lists.
+    keep
+        The subsystems to keep. The others are traced out.
     measure
         A name in `measures.MEASURES`, `measures.renyi(alpha)`, or a function from a qutip ket to
         a float.
@@ -92,7 +95,7 @@ def solve(
     started = time.perf_counter()
     with single_thread():
         with for_solving():
-            checked = as_state(state, dims, part=part, repair=repair)
+            checked = as_state(state, dims, part=part, keep=keep, repair=repair)
         chosen = measure_for(checked, measure)
         sign = -1 if chosen.maximise else 1
         scale = sign * chosen.scale(base)

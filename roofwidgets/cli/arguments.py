@@ -65,10 +65,13 @@ def _add_state_options(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=_numbers,
         metavar="D",
-        help="the subsystems' dimensions, as in 2 3",
+        help="the subsystems' dimensions, as in 2 3, or side A's alone",
     )
     group.add_argument(
         "--part", nargs="+", type=_numbers, metavar="N", help="the subsystems on side A; default: 0"
+    )
+    group.add_argument(
+        "--keep", nargs="+", type=_numbers, metavar="N", help="trace out all other subsystems"
     )
     group.add_argument("--repair", choices=("nearest", "clip"), help="mend negative eigenvalues")
     group.add_argument(

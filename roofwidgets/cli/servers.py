@@ -81,8 +81,10 @@ def explorer_page(folder: Path = Path()) -> Any:
 
 def _starting_state(options: Namespace) -> State | None:
     if options.file is None:
-        if options.dims or options.part or options.repair or options.variable:
-            raise ValueError("--dims, --part, --repair and --variable describe a FILE. Name one.")
+        if options.dims or options.part or options.keep or options.repair or options.variable:
+            raise ValueError(
+                "--dims, --part, --keep, --repair and --variable describe a FILE. Name one."
+            )
         return None
     state = state_of(options)
     # A measure that does not fit the state is an error here, not on the page.

@@ -47,11 +47,12 @@ def run_solve(options: Namespace) -> None:
 
 def state_of(options: Namespace) -> State:
     """The state that the options name. A warning goes to stderr, on one line."""
-    dims, part = (
+    dims, part, keep = (
         groups and [number for group in groups for number in group]
-        for groups in (options.dims, options.part)
+        for groups in (options.dims, options.part, options.keep)
     )
-    choices = {"part": part, "repair": options.repair, "variable": options.variable}
+    dims = dims[0] if dims and len(dims) == 1 else dims
+    choices = {"part": part, "keep": keep, "repair": options.repair, "variable": options.variable}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", StateWarning)
         if options.file == "-":

@@ -6,7 +6,9 @@ import numbers
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .errors import StateError, quoted
+import numpy as np
+
+from .errors import StateError, quoted, warn
 
 # Notes that start like this no longer hold once the dims or the cut are changed.
 ASSUMED_DIMS = "No subsystems were given"
@@ -18,6 +20,8 @@ def choose_dims(size: int, given: Any, own: Any, notes: list[str]) -> tuple[int,
     """The caller's dims, else the state's own, else the only split that there is."""
     carried = () if own is None else plain_dims(own)
     dims = carried if given is None else plain_dims(given)
+    if isinstance(given, numbers.Real) and dims[0] < size and size % dims[0] == 0:
+        dims = (dims[0], size // dims[0])
     if dims and math.prod(dims) != size:
         raise StateError(
             f"The dims {quoted(list(dims))[1:-1]} do not multiply to the state's dimension, "
@@ -31,6 +35,12 @@ def choose_dims(size: int, given: Any, own: Any, notes: list[str]) -> tuple[int,
     if len(splits) != 1:
         raise StateError(f"The subsystems of this state are not known. {_options(size)}")
     notes.append(f"{ASSUMED_DIMS}: took dims {splits[0]}, the only way to split {size}.")
+    if carried and given is None:
+        warn(
+            f"The state says that it is one system of dimension {size}, as a single mode or a "
+            f"Dicke state is. It was split as dims {splits[0]} by a guess, so its entanglement may "
+            "mean nothing. If that is the split you want, pass dims."
+        )
     return tuple(splits[0])
 
 
@@ -46,6 +56,44 @@ def choose_part(dims: Sequence[int], given: Any, notes: list[str]) -> tuple[int,
     if math.prod(dims[index] for index in part) in (1, math.prod(dims)):
         notes.append(f"{TRIVIAL_CUT}, so nothing is entangled across it.")
     return part
+
+
+def choose_kept(
+    dims: Sequence[int], keep: Any, part: Any, notes: list[str]
+) -> tuple[tuple[int, ...], ...]:
+    """The subsystems to keep in their old order, their dims, and side A as counted among them."""
+    listed = plain_keep(keep)
+    if len(set(listed)) != len(listed) or len(listed) < 2 or set(listed) - set(range(len(dims))):
+        raise StateError(
+            f"keep must list two or more of the subsystems 0 to {len(dims) - 1}, each once, "
+            f"but it is {quoted(list(listed))[1:-1]}."
+        )
+    kept, side = tuple(sorted(listed)), listed[:1] if part is None else plain_part(part)
+    if not side or not set(side) < set(kept) or len(set(side)) != len(side):
+        raise StateError(
+            f"part must list some but not all of the kept subsystems {_ranges(kept)}, each once "
+            f"and by their own numbers, but it is {quoted(list(side))[1:-1]}."
+        )
+    if len(kept) < len(dims):
+        renumbered = f", which are now {_ranges(range(len(kept)))}" * (kept[-1] >= len(kept))
+        notes.append(f"Traced out all but subsystems {_ranges(kept)} of {len(dims)}{renumbered}.")
+    sizes = tuple(dims[index] for index in kept)
+    return kept, sizes, choose_part(sizes, [kept.index(index) for index in side], notes)
+
+
+def split_rows(columns: np.ndarray, dims: Sequence[int], first: Sequence[int]) -> np.ndarray:
+    """Each column as a matrix, from the subsystems `first` to the others."""
+    rest = [index for index in range(len(dims)) if index not in first]
+    # Subsystems of dimension 1 get no axis, since NumPy allows only so many.
+    axes = [index for index, dim in enumerate(dims) if dim > 1]
+    order = [0, *(1 + axes.index(index) for index in (*first, *rest) if index in axes)]
+    split = columns.T.reshape(columns.shape[1], *(dims[index] for index in axes))
+    return split.transpose(order).reshape(len(split), math.prod(dims[i] for i in first), -1)
+
+
+def plain_keep(given: Any) -> tuple[int, ...]:
+    """The subsystems to keep as a tuple."""
+    return _whole_numbers(given, "keep", "[0, 2]")
 
 
 def plain_part(given: Any) -> tuple[int, ...]:

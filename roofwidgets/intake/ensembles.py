@@ -33,13 +33,18 @@ def factor_of_ensemble(
         if weights[index] > 0:
             unit = repairs.normalised(entries, f"Ket {index}", notes)
             np.multiply(unit, np.sqrt(weights[index]), out=rows[index])
+    return factor_of_rows(rows), own_dims
+
+
+def factor_of_rows(rows: np.ndarray) -> np.ndarray:
+    """The factor of the mixture of these unnormalised kets."""
     if len(rows) > rows.shape[1]:
-        rows = np.linalg.qr(rows)[1]
+        rows = np.asarray(np.linalg.qr(rows, mode="r"))
     # The Gram matrix has ρ's spectrum, and its eigenvectors mix the kets into ρ's own.
     spectrum, mixer = np.linalg.eigh(rows.conj() @ rows.T)
     order = np.argsort(-spectrum, kind="stable")
     kept = order[spectrum[order] > repairs.rank_cutoff(max(4, len(rows)))]
-    return repairs.with_tidy_phases((mixer[:, kept].T @ rows).T), own_dims
+    return repairs.with_tidy_phases((mixer[:, kept].T @ rows).T)
 
 
 def _check_rows_are_meant(kets: Any, weights: np.ndarray) -> None:

@@ -48,6 +48,7 @@ def read_state(
     dims: Sequence[int] | None = None,
     *,
     part: Sequence[int] | int | None = None,
+    keep: Sequence[int] | None = None,
     repair: str | None = None,
     variable: str | None = None,
 ) -> State:
@@ -58,7 +59,7 @@ def read_state(
     path
         A .npy, .npz, .mat, .json or .xlsx file, a table, or any text that `parse_state` reads.
         Nothing in it is executed or unpickled.
-    dims, part, repair
+    dims, part, keep, repair
         As in `as_state`.
     variable
         The array or sheet to read, if the file holds several.
@@ -81,7 +82,9 @@ def read_state(
         raise StateError(
             f"Cannot open {os.fspath(path)[:300]!r}: {reason}. Check the path."
         ) from error
-    return read_bytes(data, Path(path).name, dims, part=part, repair=repair, variable=variable)
+    return read_bytes(
+        data, Path(path).name, dims, part=part, keep=keep, repair=repair, variable=variable
+    )
 
 
 def parse_state(
@@ -89,6 +92,7 @@ def parse_state(
     dims: Sequence[int] | None = None,
     *,
     part: Sequence[int] | int | None = None,
+    keep: Sequence[int] | None = None,
     repair: str | None = None,
     variable: str | None = None,
 ) -> State:
@@ -99,7 +103,7 @@ def parse_state(
     text
         A table, an array as NumPy, qutip, MATLAB, Mathematica, Julia or LaTeX writes it, JSON,
         or Dirac notation. Nothing in it is executed.
-    dims, part, repair
+    dims, part, keep, repair
         As in `as_state`.
     variable
         The array to read, if the text names several.
@@ -120,7 +124,7 @@ def parse_state(
 
     if not isinstance(text, str):
         raise StateError("parse_state takes text. For an object, use as_state.")
-    return checked_state(read_text(text, dims, variable), dims, part=part, repair=repair)
+    return checked_state(read_text(text, dims, variable), dims, part=part, keep=keep, repair=repair)
 
 
 def read_bytes(
@@ -129,6 +133,7 @@ def read_bytes(
     dims: Sequence[int] | None = None,
     *,
     part: Sequence[int] | int | None = None,
+    keep: Sequence[int] | None = None,
     repair: str | None = None,
     variable: str | None = None,
 ) -> State:
@@ -136,8 +141,8 @@ def read_bytes(
     limits.check_bytes(len(data), "The file")
     content = _unpacked(bytes(data), name, dims, variable)
     if isinstance(content, str):
-        return parse_state(content, dims, part=part, repair=repair, variable=variable)
-    return checked_state(content, dims, part=part, repair=repair)
+        return parse_state(content, dims, part=part, keep=keep, repair=repair, variable=variable)
+    return checked_state(content, dims, part=part, keep=keep, repair=repair)
 
 
 def _unpacked(data: bytes, name: str, dims: Any, variable: str | None) -> Reading | str:

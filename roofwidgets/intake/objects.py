@@ -13,12 +13,16 @@ from .reading import BRA_NOTE, QISKIT_NOTE, Reading
 from .screening import screen
 from .state import State
 
+# A larger matrix is traced before it is diagonalised, so only what is kept of it is checked.
+_LARGEST_CHECKED_WHOLE = 256
+
 
 def as_state(
     obj: Any,
-    dims: Sequence[int] | None = None,
+    dims: Sequence[int] | int | None = None,
     *,
     part: Sequence[int] | int | None = None,
+    keep: Sequence[int] | None = None,
     repair: str | None = None,
 ) -> State:
     """Check a ket or a density matrix, and hold it as a `State`.
@@ -29,8 +33,13 @@ def as_state(
         A qutip ket, bra or operator, an array (dense or sparse), nested lists or a `State`.
     dims
         The dimension of each subsystem. By default the state's own, or the only possible split.
+        One whole number is the dimension of side A.
     part
-        The subsystems on side A of the cut, counted from 0. By default the first.
+        The subsystems on side A of the cut, counted from 0. By default the first, or the first
+        that `keep` lists.
+    keep
+        The subsystems to keep, in any order. The others are traced out. `part` still counts among
+        all of them.
     repair
         What to do with a negative eigenvalue that is too large to be rounding. ``"nearest"``
         takes the closest state in the Frobenius norm; ``"clip"`` drops the negative eigenvalues
@@ -49,7 +58,8 @@ def as_state(
     Warns
     -----
     StateWarning
-        If a trace or norm that is clearly not 1 was divided out.
+        If a trace or norm that is clearly not 1 was divided out, or if a state that says it is one
+        system was split by a guess.
 
     Examples
     --------
@@ -58,21 +68,28 @@ def as_state(
     """
     if isinstance(obj, State):
         repairs.check_repair(repair)
+        if keep is not None:
+            return _cut_anew(obj, dims, None).traced(keep, part)
         return obj if dims is None and part is None else _cut_anew(obj, dims, part)
     reading = Reading(obj)
     if is_qobj(obj):
-        reading = Reading(*unpack_qobj(obj))
+        reading = Reading(*unpack_qobj(obj), is_simulated=True)
         if obj.isbra:
             reading.notes.append(BRA_NOTE)
     elif type(obj).__module__.startswith("qiskit.") and hasattr(obj, "dims"):
         reading = Reading(obj.data, obj.dims()[::-1], [QISKIT_NOTE])
     elif hasattr(obj, "to_numpy") and hasattr(obj, "axes"):
         reading = _labelled_table(obj)
-    return checked_state(reading, dims, part=part, repair=repair)
+    return checked_state(reading, dims, part=part, keep=keep, repair=repair)
 
 
 def checked_state(
-    reading: Reading, dims: Any = None, *, part: Any = None, repair: str | None = None
+    reading: Reading,
+    dims: Any = None,
+    *,
+    part: Any = None,
+    keep: Any = None,
+    repair: str | None = None,
 ) -> State:
     """The state that a reading holds."""
     repairs.check_repair(repair)
@@ -83,17 +100,28 @@ def checked_state(
         entries = dense_entries(source)
         size = len(entries)
     dims = dimensions.choose_dims(size, dims, reading.dims, notes)
-    part = dimensions.choose_part(dims, part, notes)
+    is_dense = entries.ndim == 2 and rows is None
+    if keep is None:
+        side = dimensions.choose_part(dims, part, notes)
+    elif is_dense and size > _LARGEST_CHECKED_WHOLE:
+        kept, sizes, side = dimensions.choose_kept(dims, keep, part, notes)
+        places = dimensions.split_rows(np.arange(size)[:, None], dims, kept)[0]
+        entries, dims, keep = entries[places[:, None], places].sum(axis=2), sizes, None
+    else:
+        side = (0,)
     if entries.ndim == 1:
-        return State(repairs.factor_of_ket(entries, notes, reading.decimals), dims, part, notes)
-    if rows is None:
-        screen(entries, dims, part)
-    factor = repairs.factor_of_matrix(entries, repair, notes, reading.decimals, rows)
+        factor, noise = repairs.factor_of_ket(entries, notes, reading.decimals), 0.0
+    else:
+        if is_dense:
+            screen(entries, dims, side)
+        tolerance = repairs.Tolerance(entries, reading.decimals, reading.is_simulated)
+        factor, noise = repairs.factor_of_matrix(entries, repair, notes, tolerance, rows)
     if rows is not None:
         limits.check_factor(factor.shape[1], size)
         block, factor = factor, np.zeros((size, factor.shape[1]), dtype=complex)
         factor[rows] = block
-    return State(factor, dims, part, notes)
+    state = State(factor, dims, side, notes, noise)
+    return state if keep is None else state.traced(keep, part)
 
 
 def _labelled_table(table: Any) -> Reading:
@@ -120,4 +148,4 @@ def _cut_anew(state: State, dims: Any, part: Any) -> State:
         return state
     stale = (dimensions.TRIVIAL_CUT,) + (() if same_dims else (dimensions.ASSUMED_DIMS,))
     kept = [note for note in state.notes if not note.startswith(stale)]
-    return State(state.factor, dims, part, kept + notes)
+    return State(state.factor, dims, part, kept + notes, state.noise)

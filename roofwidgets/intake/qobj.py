@@ -6,6 +6,7 @@ import warnings
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from . import limits
 from .errors import StateError
@@ -39,21 +40,47 @@ def unpack_qobj(qobj: Any) -> tuple[Any, list[int]]:
         qobj = qobj.dag()
     limits.check_shape(qobj.shape[:1])
     left, right = qobj.dims
-    if math.prod(left) != qobj.shape[0]:
-        raise StateError(
-            f"The Qobj's dims {left} multiply to {math.prod(left)}, but it has {qobj.shape[0]} "
-            "rows, as in a space with restricted excitations. Embed it in the full product space."
-        )
     if qobj.shape[1] == qobj.shape[0] and left != right:
         raise StateError(
             f"The Qobj's rows have dims {left} but its columns {right}. A density matrix has the "
             "same on both: set its dims, or pass its full() matrix with dims."
         )
+    if math.prod(left) != qobj.shape[0]:
+        return _unrestricted(qobj, math.prod(left)), left
     storage = load_qutip().data
     if qobj.shape[0] > limits.MAX_DENSE_SIDE and isinstance(qobj.data, storage.CSR | storage.Dia):
         return qobj.data.as_scipy(), left
     limits.check_shape(qobj.shape)
     return qobj.full(), left
+
+
+def _unrestricted(qobj: Any, size: int) -> Any:
+    """A state with restricted excitations, from qutip's enr functions, in the product space."""
+    limits.check_shape((size,))
+    # qutip keeps the map of such a space only in this attribute.
+    places = _places(qobj._dims[0])
+    if qobj.isket:
+        ket = np.zeros(size, dtype=complex)
+        ket[places] = qobj.full().ravel()
+        return ket
+    limits.check_shape(qobj.shape)
+    if qobj.shape[0] != qobj.shape[1]:
+        raise StateError(f"The Qobj has shape {qobj.shape}. Give a ket or a square matrix.")
+    entries = sparse.coo_array(qobj.full())
+    return sparse.csr_array(
+        (entries.data, (places[entries.row], places[entries.col])), (size, size)
+    )
+
+
+def _places(space: Any) -> np.ndarray:
+    """Where each basis state of a qutip space lies in the product of its subsystems."""
+    if hasattr(space, "state2idx"):
+        levels = sorted(space.state2idx, key=space.state2idx.get)
+        return np.asarray(np.ravel_multi_index(tuple(np.transpose(levels)), space.dims))
+    places = np.arange(1 if hasattr(space, "spaces") else space.size)
+    for inner in getattr(space, "spaces", ()):
+        places = np.add.outer(places * math.prod(inner.as_list()), _places(inner)).ravel()
+    return places
 
 
 def check_type(kind: str) -> None:

@@ -35,6 +35,8 @@ class Reading:
     decimals: int = 0
     # Labels have put the entries in the usual product order.
     is_labelled: bool = False
+    # The numbers come straight from qutip, whose integrators leave noise.
+    is_simulated: bool = False
 
 
 def complex_part(name: str) -> tuple[str, str] | None:

@@ -13,19 +13,32 @@ REPAIRS = ("nearest", "clip")
 UNNOTICED = 1e-13
 ALWAYS_MENDED = 1e-4
 MOST_MENDED = 5e-3
+# The most negative eigenvalue that an integrator with its default tolerances is taken to leave.
+INTEGRATOR_NOISE = 2e-3
 
 
 class Tolerance:
     """Decides whether a defect is small enough to be noise or rounding."""
 
-    def __init__(self, entries: np.ndarray, decimals: int = 0) -> None:
+    def __init__(self, entries: np.ndarray, decimals: int = 0, is_simulated: bool = False) -> None:
         self._entries = entries
         self._decimals = decimals
+        self._is_simulated = is_simulated
 
     @cached_property
     def _errors(self) -> np.ndarray:
         with np.errstate(all="ignore"):
             return rounding_errors(self._entries, self._decimals)
+
+    def is_integrators(self, depth: float) -> bool:
+        """Whether a negative eigenvalue of this size is an integrator's noise.
+
+        Bare numbers may be measured, so they get less allowance, which grows with their dimension.
+        """
+        allowance = (
+            INTEGRATOR_NOISE if self._is_simulated else ALWAYS_MENDED * len(self._entries) / 4
+        )
+        return depth <= min(allowance, INTEGRATOR_NOISE) and not self._errors.any()
 
     def allows(self, defect: float, weights: np.ndarray) -> bool:
         """Whether errors in the entries, summed with these weights, can explain the defect."""
@@ -72,11 +85,13 @@ def factor_of_matrix(
     matrix: np.ndarray,
     repair: str | None,
     notes: list[str],
-    decimals: int = 0,
+    tolerance: Tolerance,
     rows: np.ndarray | None = None,
-) -> np.ndarray:
-    """The factor of a density matrix. `rows` gives its rows' places in a larger, sparse one."""
-    tolerance = Tolerance(matrix, decimals)
+) -> tuple[np.ndarray, float]:
+    """The factor of a density matrix, and the size of the negative eigenvalue that was mended.
+
+    `rows` gives the places of its rows in a larger, sparse matrix.
+    """
     with np.errstate(all="ignore"):
         trace = float(matrix.trace().real)
         scaled = (np.ascontiguousarray(matrix).view(float) / trace).view(complex)
@@ -87,7 +102,16 @@ def factor_of_matrix(
             )
     _check_hermitian(matrix, scaled, trace, tolerance, notes, rows)
     weights, vectors = _spectrum((scaled + scaled.conj().T) / 2)
-    if weights[-1] < -UNNOTICED:
+    noise = -float(weights[-1]) if weights[-1] < -UNNOTICED else 0.0
+    if noise and repair is None and tolerance.is_integrators(noise):
+        # Such noise moves eigenvalues both ways, and upwards a little further.
+        is_noise = weights <= min(2 * noise, weights[0] / 2)
+        weights = np.where(is_noise, 0, _mended(weights, "nearest", []))
+        notes.append(
+            f"The lowest eigenvalue was negative, {-noise:.3g}, as from an integrator's noise: "
+            "took the nearest state, without the eigenvalues up to twice that size."
+        )
+    elif noise:
         _check_positive(weights, vectors, trace, tolerance, repair)
         weights = _mended(weights, repair or "nearest", notes)
     if abs(trace - 1) > UNNOTICED * 10:
@@ -95,7 +119,8 @@ def factor_of_matrix(
         note_rescaling("The matrix had trace", trace, small, notes)
     # Noise that reaches so far below zero reaches as far above it.
     kept = weights > max(rank_cutoff(len(matrix)), -weights[-1])
-    return with_tidy_phases(vectors[:, kept] * np.sqrt(weights[kept] / weights[kept].sum()))
+    factor = vectors[:, kept] * np.sqrt(weights[kept] / weights[kept].sum())
+    return with_tidy_phases(factor), noise
 
 
 def rank_cutoff(side: int) -> float:
@@ -166,9 +191,10 @@ def _check_positive(
     if repair is None and not tolerance.allows(-weights[-1], np.outer(sizes, sizes) / trace):
         raise StateError(
             f"The matrix has a negative eigenvalue, {weights[-1]:.3g}, too large to be rounding. "
-            'If it comes from tomography, choose repair="nearest" (the closest state in the '
-            'Frobenius norm) or repair="clip" (drop the negative eigenvalues and rescale); '
-            "their answers differ."
+            "Loose tolerances in an integrator can cause this: lower atol and rtol. So can the "
+            'Bloch-Redfield equation, and tomography. Then choose repair="nearest" (the closest '
+            'state in the Frobenius norm) or repair="clip" (drop the negative eigenvalues and '
+            "rescale); their answers differ."
         )
 
 

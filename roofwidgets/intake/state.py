@@ -9,7 +9,7 @@ import numpy as np
 
 from ..solver.reductions import Block, cut_to_support, split_into_blocks
 from . import dimensions, limits
-from .ensembles import factor_of_ensemble
+from .ensembles import factor_of_ensemble, factor_of_rows
 from .errors import StateError
 from .qobj import load_qutip
 
@@ -17,7 +17,8 @@ from .qobj import load_qutip
 class State:
     """A density matrix ρ = XX†, with its subsystems and the cut between them.
 
-    Make one with `as_state`, `read_state`, `parse_state` or `State.from_ensemble`.
+    Make one with `as_state`, `read_state`, `parse_state` or `State.from_ensemble`. It cannot be
+    changed, since results and caches rest on it: `as_state(state, part=...)` gives another cut.
 
     Attributes
     ----------
@@ -27,6 +28,8 @@ class State:
         The subsystems on side A.
     notes
         What was assumed or repaired on the way in.
+    noise
+        The size of the negative eigenvalue that was mended on the way in, or 0.
     """
 
     def __init__(
@@ -35,13 +38,23 @@ class State:
         dims: Sequence[int],
         part: Sequence[int] = (0,),
         notes: Sequence[str] = (),
+        noise: float = 0.0,
     ) -> None:
         self.dims = tuple(dims)
         self.part = tuple(part)
         self.notes = tuple(notes)
+        self.noise = noise
         # Large states are mostly zeros, and a sweep holds many of them.
         self._occupied: np.ndarray = np.asarray(factor.any(axis=1))
         self._amplitudes = np.asarray(factor.compress(self._occupied, axis=0), dtype=complex)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in vars(self) or hasattr(State, name):
+            raise AttributeError(
+                f"A State's {name} cannot be changed. For another cut, make another state, as in "
+                "rw.as_state(state, part=[1])."
+            )
+        super().__setattr__(name, value)
 
     @classmethod
     def from_ensemble(
@@ -51,6 +64,7 @@ class State:
         dims: Sequence[int] | None = None,
         *,
         part: Sequence[int] | int | None = None,
+        keep: Sequence[int] | None = None,
     ) -> "State":
         """The mixture Σ pᵢ|ψᵢ⟩⟨ψᵢ|. Its matrix is never formed, so the kets may be long.
 
@@ -60,7 +74,7 @@ class State:
             One for each ket.
         kets
             A list of Qobjs or vectors, which need not be orthogonal.
-        dims, part
+        dims, part, keep
             As in `as_state`.
 
         Examples
@@ -71,7 +85,25 @@ class State:
         notes: list[str] = []
         factor, own_dims = factor_of_ensemble(probabilities, kets, notes)
         dims = dimensions.choose_dims(len(factor), dims, own_dims, notes)
-        return cls(factor, dims, dimensions.choose_part(dims, part, notes), notes)
+        if keep is None:
+            return cls(factor, dims, dimensions.choose_part(dims, part, notes), notes)
+        return cls(factor, dims, notes=notes).traced(keep, part)
+
+    def traced(self, keep: Any, part: Any = None) -> "State":
+        """The state of the subsystems `keep`. No matrix is formed that is larger than theirs."""
+        notes = [note for note in self.notes if not note.startswith(dimensions.TRIVIAL_CUT)]
+        kept, dims, side = dimensions.choose_kept(self.dims, keep, part, notes)
+        if len(kept) == len(self.dims):
+            return State(self.factor, dims, side, notes, self.noise)
+        # Each basis state of the traced subsystems leaves a ket of the kept ones.
+        kets = self.split(kept).swapaxes(1, 2).reshape(-1, math.prod(dims))
+        kets = kets[kets.any(axis=1)]
+        if min(kets.shape) > limits.MAX_DENSE_SIDE:
+            raise StateError(
+                f"The kept subsystems have dimension {kets.shape[1]}, so their state could have a "
+                f"rank above the limit of {limits.MAX_DENSE_SIDE}. Keep fewer of them."
+            )
+        return State(factor_of_rows(kets), dims, side, notes, self.noise)
 
     def to_qobj(self) -> Any:
         """The density matrix as a `qutip.Qobj`, with its dims.
@@ -125,12 +157,11 @@ class State:
     @property
     def tensor(self) -> np.ndarray:
         """The factor across the cut, with shape (rank, dA, dB)."""
-        rest = [index for index in range(len(self.dims)) if index not in self.part]
-        # Subsystems of dimension 1 get no axis, since NumPy allows only so many.
-        axes = [index for index, dim in enumerate(self.dims) if dim > 1]
-        order = [0, *(1 + axes.index(index) for index in (*self.part, *rest) if index in axes)]
-        split = self.factor.T.reshape(self.rank, *(self.dims[index] for index in axes))
-        return split.transpose(order).reshape(self.rank, *self.sides)
+        return self.split(self.part)
+
+    def split(self, first: Sequence[int]) -> np.ndarray:
+        """The factor across the cut between the subsystems `first` and the others."""
+        return dimensions.split_rows(self.factor, self.dims, first)
 
     @cached_property
     def core(self) -> np.ndarray:

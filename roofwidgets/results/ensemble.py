@@ -100,6 +100,7 @@ def decompose(
     dims: Sequence[int] | None = None,
     *,
     part: Sequence[int] | None = None,
+    keep: Sequence[int] | None = None,
     measure: Any = "formation",
     base: float = 2,
     repair: str | None = None,
@@ -108,7 +109,7 @@ def decompose(
 
     Parameters
     ----------
-    state, dims, part, measure, base, repair
+    state, dims, part, keep, measure, base, repair
         As in `solve`.
     mixer
         A k × r matrix with U†U = 1, where r is the rank of the state and column j goes with its
@@ -123,7 +124,7 @@ def decompose(
     >>> round(decompose(rho, np.array([[1, 1], [1, -1]]) / np.sqrt(2)).average, 6)
     0.081469
     """
-    checked = as_state(state, dims, part=part, repair=repair)
+    checked = as_state(state, dims, part=part, keep=keep, repair=repair)
     matrix = np.eye(checked.rank, dtype=complex) if mixer is None else as_mixer(mixer, checked.rank)
     return Ensemble(checked, matrix, measure_for(checked, measure), base)
 

@@ -106,6 +106,9 @@ class Checkpoint:
             return None
         try:
             state = self.job.state(index)
+            if state.noise and not _close(record["sketch"], _sketch(state)):
+                # The point may be from a release that left the upper half of the noise in.
+                state = self.job.state(index, repair=self.job.option("repair") or "nearest")
         except Exception:
             return None  # The sweep will meet the same error, and report it with its parameter.
         then, now = record["sketch"], _sketch(state)

@@ -42,6 +42,8 @@ class Curve:
         self.eigen_averages = np.full(len(given), np.nan)
         self.vanished = np.zeros(len(given), dtype=bool)
         self.is_degenerate = False
+        #: The largest negative eigenvalue that was mended in any of the states.
+        self.noise = 0.0
         self.errors: dict[int, str] = {}
 
     @property
@@ -50,6 +52,11 @@ class Curve:
         finished = np.isfinite(self.values)
         finished[list(self.errors)] = True
         return finished
+
+    @property
+    def noise_note(self) -> str:
+        """One sentence on the mending of all the states, or nothing."""
+        return f"Negative eigenvalues down to −{self.noise:.1e} were mended." * bool(self.noise)
 
     def record(self, point: Point) -> None:
         index, result = point.index, point.result
@@ -61,6 +68,7 @@ class Curve:
         self.gaps[index] = np.nan if result.gap is None else result.gap
         self.references[index] = result.reference.value if result.reference else np.nan
         self.vanished[index] = _has_vanished(result)
+        self.noise = max(self.noise, result.state.noise)
         self.values[index] = result.value
 
     def record_comparisons(self, index: int, result: Result) -> None:

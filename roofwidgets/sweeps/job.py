@@ -3,23 +3,23 @@
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from ..intake import State, as_state
-from ..intake.dimensions import plain_dims, plain_part
-from ..intake.qobj import is_qobj
+from ..intake.dimensions import plain_dims, plain_keep, plain_part
 from ..intake.repairs import MOST_MENDED, check_repair
 from ..intake.screening import for_solving
+from ..intake.series import is_run, states_of
 from ..measures import resolve
 from ..results import Ensemble, Result
 from ..roof import solve
 from ..solver.history import StopReason
 from ..solver.settings import Settings
 
-INTAKE_OPTIONS: tuple[str, ...] = ("dims", "part", "repair")
+INTAKE_OPTIONS: tuple[str, ...] = ("dims", "part", "keep", "repair")
 _NOT_OPTIONS = {"state", "n_jobs", "callback", "start", "progress"}
 _LONGEST_CHAIN = 6
 
@@ -47,11 +47,14 @@ class Job:
         """Refuse at once what would otherwise fail at every point."""
         _check_options(options)
         # As tuples, they also serve every point if they came as iterators.
-        for name, plain in (("dims", plain_dims), ("part", plain_part)):
-            if options.get(name) is not None:
+        for name, plain in (("dims", plain_dims), ("part", plain_part), ("keep", plain_keep)):
+            if not isinstance(options.get(name), Real | None):
                 options[name] = plain(options[name])
-        if hasattr(states, "states") and hasattr(states, "times"):
-            states, parameters = _unwrap_evolution(states, parameters)
+        if is_run(states):
+            states, parameters = (
+                states_of(states),
+                states.times if parameters is None else parameters,
+            )
         # A Qobj can be called and iterated, so it would pass for a function or a list.
         if hasattr(states, "full") or not (callable(states) or _is_series(states)):
             raise TypeError(
@@ -59,7 +62,7 @@ class Job:
                 f"{type(states).__name__}. For a single state use solve()."
             )
         if not callable(states):
-            states = dict(enumerate(states))
+            states = dict(enumerate(states_of(states)))
             if _is_one_matrix(list(states.values())):
                 raise TypeError(
                     "states is one density matrix, whose rows would be taken for kets. "
@@ -86,12 +89,12 @@ class Job:
         """An option of `solve`, or its default."""
         return self.options.get(name, inspect.signature(solve).parameters[name].default)
 
-    def state(self, index: int) -> State:
+    def state(self, index: int, **changes: Any) -> State:
         states = self.states
         given = states(self.parameters[index]) if callable(states) else states[index]
         options = {k: v for k, v in self.options.items() if k in INTAKE_OPTIONS}
         with for_solving():
-            return as_state(given, **options)
+            return as_state(given, **options | changes)
 
     def solve(self, index: int, state: State, start: Ensemble | None, callback: Any) -> Point:
         options = {k: v for k, v in self.options.items() if k not in INTAKE_OPTIONS}
@@ -154,21 +157,6 @@ def _is_one_matrix(states: list[Any]) -> bool:
         return False
     is_hermitian = np.allclose(matrix, matrix.conj().T, atol=MOST_MENDED)
     return is_hermitian and abs(matrix.trace() - 1) < MOST_MENDED
-
-
-def _unwrap_evolution(evolution: Any, parameters: Any) -> tuple[Any, Any]:
-    if evolution.states is None or len(evolution.states) == 0:
-        raise ValueError(
-            "This result holds no states. Run the solver without e_ops, "
-            'or with options={"store_states": True}.'
-        )
-    first = evolution.states[0]
-    if isinstance(first, list) and any(map(is_qobj, first)):
-        raise ValueError(
-            "This result holds each trajectory apart. Sweep its average_states for the mixed "
-            "state, or runs_states[i] for one trajectory, with its times as the parameters."
-        )
-    return evolution.states, evolution.times if parameters is None else parameters
 
 
 def _check_options(options: Mapping[str, Any]) -> None:

@@ -84,4 +84,4 @@ class Sweep:
         gaps = self._curve.gaps[np.isfinite(self.values)]
         if unsure := np.count_nonzero(~(gaps <= OPEN_GAP)):
             text += f"; at {unsure} the gap is open or unchecked, so the value is only a bound"
-        return text
+        return f"{text}. {note}" if (note := self._curve.noise_note) else text

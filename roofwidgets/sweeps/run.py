@@ -51,7 +51,8 @@ def sweep(
         Called with each point as it finishes, in no fixed order. A point has `index`,
         `parameter`, and `result` or else `error`. Return True to stop the sweep.
     **options
-        Passed to `solve`: `dims`, `part`, `measure`, `base`, `repair`, `settings` and `seed`.
+        Passed to `solve`: `dims`, `part`, `keep`, `measure`, `base`, `repair`, `settings` and
+        `seed`.
 
     Returns
     -------

@@ -62,7 +62,6 @@ def test_qobjs_that_are_no_states(qutip):
     for qobj, words in [
         (qutip.spre(qutip.sigmaz()), "superoperator"),
         (qutip.operator_to_vector(rho), "vector_to_operator"),
-        (qutip.enr_fock([3, 3], 2, [1, 1]), "multiply to 9"),
         (qutip.Qobj(np.eye(6) / 6, dims=[[2, 3], [3, 2]]), "columns"),
         ([rho, rho], "list of Qobjs"),
     ]:
@@ -97,7 +96,8 @@ def test_objects_that_are_no_states(source, words):
 
 
 def test_flat_dims_are_split_only_where_there_is_one_way(qutip):
-    state = as_state(qutip.maximally_mixed_dm(9))
+    with pytest.warns(StateWarning, match="by a guess"):
+        state = as_state(qutip.maximally_mixed_dm(9))
     assert state.dims == (3, 3)
     assert "[3, 3]" in state.notes[0]
     with pytest.raises(StateError, match=re.escape("dims=[2, 3] or dims=[3, 2]")):

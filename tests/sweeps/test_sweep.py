@@ -188,8 +188,7 @@ def test_a_cut_given_as_an_iterator_serves_every_point():
 
 def test_trajectories_kept_apart_are_not_taken_for_times():
     runs = SimpleNamespace(states=[[dephased(0), dephased(1)]] * 2, times=[0, 1])
-    with pytest.raises(ValueError, match="average_states"):
-        rw.sweep(runs)
+    assert rw.sweep(runs).values == pytest.approx([rw.eof(dephased(t)) for t in (0, 1)])
 
 
 def test_the_summary_counts_values_that_are_only_bounds():

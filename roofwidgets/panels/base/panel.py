@@ -50,7 +50,7 @@ class Panel(w.VBox):
     ----------
     state
         Anything that `as_state` takes.
-    dims, part, repair, measure, base
+    dims, part, keep, repair, measure, base
         As for `solve`.
     controls
         The names of the controls to show. By default, all of them.
@@ -83,6 +83,7 @@ class Panel(w.VBox):
         hint: str = "",
         dims: Sequence[int] | None = None,
         part: Sequence[int] | None = None,
+        keep: Sequence[int] | None = None,
         repair: Any = None,
         measure: Any = "formation",
         base: float = 2,
@@ -90,7 +91,8 @@ class Panel(w.VBox):
         synchronous: bool | None = None,
     ) -> None:
         # Refuse bad arguments before any widget is opened.
-        state, base = as_state(state, dims, part=part, repair=repair), _checked_base(base)
+        state = as_state(state, dims, part=part, keep=keep, repair=repair)
+        base = _checked_base(base)
         measures.resolve(measure)
         if synchronous is None:
             synchronous = "google.colab" in sys.modules or sys.platform == "emscripten"
