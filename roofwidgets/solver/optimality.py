@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .climbing import Terrain, climb
+from .constraint import Constraint
 from .curvature import Curvature
 from .history import Stop
 from .landscape import Landscape
@@ -25,6 +26,7 @@ from .projections import gaussian
 _MOST_ENTRIES = 2**17
 _FEWEST_STEPS = 8
 _EIGENVECTORS = 8
+_SPARSE_STARTS = 16
 
 
 class Check(NamedTuple):
@@ -61,7 +63,8 @@ def check_optimality(
     present = _normalised(mixer[np.linalg.norm(mixer, axis=1) > 1e-6][:room] @ from_rows)
     # A member that shares the state's symmetry has a small basin, but is an eigenvector.
     eigenvectors = _normalised(from_rows[:_EIGENVECTORS])
-    points = np.concatenate([present, eigenvectors, _starts(present, min(starts, room), rng)])
+    fresh = [_starts(present, min(starts, room), rng), _in_few_sectors(constraint, rng)]
+    points = np.concatenate([present, eigenvectors, *fresh])
 
     def ascent(smoothing: float, points: np.ndarray, steps: int) -> Iterator[np.ndarray]:
         terrain = _terrain(landscape.smoothed(smoothing), lagrange, to_rows)
@@ -105,6 +108,16 @@ def _starts(present: np.ndarray, count: int, rng: np.random.Generator) -> np.nda
     phases = np.exp(2j * np.pi * rng.random((len(between), 1)))
     between[:] = pairs[0] + phases * pairs[1] + 0.2 * _normalised(between)
     return _normalised(points)
+
+
+def _in_few_sectors(constraint: Constraint, rng: np.random.Generator) -> np.ndarray:
+    """Points that lie mostly in two sectors, as many members of a symmetric state do."""
+    labels = constraint.labels
+    if len(constraint.sectors) < 3:
+        return np.zeros((0, len(labels)))
+    pairs = labels[rng.integers(len(labels), size=(2, _SPARSE_STARTS, 1))]
+    sizes = np.where((pairs == labels).any(axis=0), 1, 0.03)
+    return _normalised(sizes * gaussian(rng, sizes.shape))
 
 
 def _multiplier(

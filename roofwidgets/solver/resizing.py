@@ -27,6 +27,8 @@ def prune(landscape: Landscape, mixer: np.ndarray, allowance: float) -> np.ndarr
     limit, tried = None, 0
     for slack in _SLACKS:
         kept = np.count_nonzero(weights > slack)
+        if kept < constraint.fewest_members:
+            continue
         leaders = (likeness[:kept, :kept] > 1 - slack).argmax(axis=1)
         size = len(set(leaders))
         if size == len(mixer):

@@ -162,3 +162,10 @@ def test_each_block_has_its_own_symmetry():
 def test_a_member_that_has_the_symmetry_comes_once():
     entropies = rw.solve(rw.states.isotropic(0.95)).ensemble.entanglements
     assert np.sum(entropies > np.log2(3) - 1e-6) == 1
+
+
+@pytest.mark.parametrize("d", [3, 4])
+@pytest.mark.parametrize("p", [0.025, 0.1, 0.3, 0.5])
+def test_an_ensemble_of_many_faint_copies_is_kept_whole(d, p):
+    result = rw.solve(rw.states.werner(p, d))
+    assert result.value == pytest.approx(result.reference.value, abs=1e-11)
