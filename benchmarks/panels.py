@@ -3,11 +3,16 @@
 import gc
 import itertools
 import statistics
+import time
 from typing import Any
+
+import numpy as np
 
 import roofwidgets as rw
 from roofwidgets import panels
 from tests.browser.stage import CHROMIUM, NO_CHROMIUM, Stage, settle
+
+from . import workloads
 
 MOVES, CANCELS, UPDATES = 21, 5, 1000
 
@@ -82,6 +87,41 @@ def _cancel_times(stage: Stage, code: str) -> list[float]:
     return times
 
 
+def _model_times() -> tuple[list[float], list[float]]:
+    """From a move of a function's slider to the first value and to the result, in the kernel."""
+    cavity = workloads.q.thermal_dm(10, 0.3)
+
+    def warm(t: float = 5.0) -> Any:
+        return workloads.jaynes_cummings(10, 0.3, t, cavity)
+
+    panel = rw.StatePanel(warm, sliders={"t": (0, 10)})
+    panel.wait()
+    shown: list[float] = []
+    panel._answer.observe(lambda _: shown.append(time.perf_counter()), "value")
+    firsts, lasts = [], []
+    for move in range(1, MOVES + 1):
+        shown.clear()
+        began = time.perf_counter()
+        panel.controls["t"].value = 5 + move / 10
+        panel.wait()
+        firsts.append(1e3 * (shown[0] - began))
+        lasts.append(1e3 * (shown[-1] - began))
+    panel.close()
+    return firsts, lasts
+
+
+def _curve_seconds() -> float:
+    """From the making of a panel for 100 stored times until its curve is whole."""
+    run = workloads.jaynes_cummings_run(
+        10, 0.3, np.linspace(0, 10, 100), workloads.q.thermal_dm(10, 0.3), options={}
+    )
+    began = time.perf_counter()
+    panel = rw.StatePanel(run)
+    panel.wait()
+    panel.close()
+    return time.perf_counter() - began
+
+
 def _growth(panel: Any) -> int:
     """How many more objects Python holds after a thousand changes of state."""
     states = itertools.cycle([rw.states.decohered_bell(0.5, x) for x in (0.2, 0.3)])
@@ -101,6 +141,10 @@ def _row(name: str, times: list[float]) -> str:
 
 
 def main() -> None:
+    print(f"| Warm Jaynes-Cummings state, {MOVES} moves | Median | Slowest |\n| --- | --- | --- |")
+    for name, times in zip(("first value", "converged value"), _model_times(), strict=True):
+        print(_row(f"Slider to the {name}", times))
+    print(f"\nThe curve of a run with 100 times takes {_curve_seconds():.1f} s.\n", flush=True)
     if CHROMIUM is None:
         print(NO_CHROMIUM)
         return

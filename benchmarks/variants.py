@@ -23,15 +23,15 @@ VARIANTS = {
 
 def _parts() -> None:
     states = list(benchmark_states().values())
-    runs = {
-        name: np.array(
-            [
-                [timed(rw.eof, *state, settings=settings, seed=seed) for seed in range(SEEDS)]
-                for state in states
-            ]
-        )
-        for name, settings in VARIANTS.items()
-    }
+    # The variants take turns, so that a change in the machine's speed falls on all alike.
+    table = np.array(
+        [
+            [timed(rw.eof, *state, settings=settings, seed=seed) for settings in VARIANTS.values()]
+            for state in states
+            for seed in range(SEEDS)
+        ]
+    ).reshape(len(states), SEEDS, len(VARIANTS), 2)
+    runs = dict(zip(VARIANTS, np.moveaxis(table, 2, 0), strict=True))
     best = np.min([run[:, :, 0].min(axis=1) for run in runs.values()], axis=0)[:, None]
     times = {name: geometric_mean(run[:, :, 1].ravel()) for name, run in runs.items()}
     head("Variant", "Time against the default", "Solves within 1e-9", "Largest error")

@@ -10,7 +10,16 @@ from playwright.sync_api import Page
 
 from tests.browser.stage import Stage, settle
 
+RUN = """
+import numpy as np, qutip
+spins = [qutip.expand_operator(qutip.destroy(2), [2] * 5, site) for site in range(5)]
+hop = sum(a.dag() * b for a, b in zip(spins, spins[1:]))
+start, losses = qutip.basis([2] * 5, [1, 0, 0, 0, 0]), [0.2 * spin for spin in spins]
+run = qutip.mesolve(hop + hop.dag(), start, np.linspace(0, 6, 61), losses)
+rw.Explorer(run, keep=[1, 2], values={"t": 1.2})
+"""
 PICTURES = {
+    "run": RUN,
     "explorer": "rw.Explorer(tab='roof')",
     "state": "rw.StatePanel()",
     "own-state": "panel = rw.StatePanel(); panel.family = None; panel",

@@ -71,6 +71,11 @@ CLAIMS = {
         assert abs(own - copied) < 1e-7
     """,
     "09": """
+        cavity = shown[0]._timeline.plot.figure.data[0].y
+        assert 1 > max(cavity[:13]) > max(cavity[13:]) > 5 * max(cavity[13], cavity[25])
+        pairs = shown[2]._cut.plot.figure.data[0].z
+        assert pairs[0][1] > 0.75 > 0.05 > pairs[1][2] >= 0 and pairs[0][2] + pairs[0][3] < 1e-9
+        assert rw.eof(ground, part=[0, 1]) < 0.6 and abs(rw.eof(ground) - 1) < 1e-9
         assert 100 * from_wootters < from_dynamics < 1e-5
         assert measured.eigenenergies()[0] < -0.01
         assert means[100][0] < means[100][1] < truth

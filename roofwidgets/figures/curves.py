@@ -61,6 +61,34 @@ def curves_figure(
     )
 
 
+def timeline_figure(
+    curve: "Curve", parameter: str, quantity: str, unit: str, now: int
+) -> go.Figure:
+    """One curve as far as it is known, with a line at the point `now`."""
+    x = _positions(curve)
+    line = {
+        "type": "scatter",
+        "x": x,
+        "y": curve.values,
+        "mode": "lines+markers",
+        "line": {"color": style.BLUE, "width": 1.5},
+        "marker": {"size": 4},
+        "hovertemplate": "%{x}<br>%{y:.6f}<extra></extra>",
+    }
+    mark = {"type": "line", "x0": x[now], "x1": x[now], "yref": "paper", "y0": 0, "y1": 1}
+    return style.figure(
+        [line, ring(x[now], curve.values[now])],
+        title={"text": style.with_unit(style.escape(quantity[:1].upper() + quantity[1:]), unit)},
+        xaxis=style.axis(
+            style.escape(parameter), zeroline=False, fixedrange=True, **_span([curve])
+        ),
+        yaxis={"fixedrange": True, **_HEIGHT},
+        shapes=[mark | {"line": {"color": style.VERMILION, "width": 1.5}}],
+        showlegend=False,
+        margin={"l": 36},
+    )
+
+
 def _positions(curve: "Curve") -> Any:
     if curve.is_numeric:
         return curve.parameters.astype(float)

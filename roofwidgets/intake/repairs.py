@@ -13,8 +13,6 @@ REPAIRS = ("nearest", "clip")
 UNNOTICED = 1e-13
 ALWAYS_MENDED = 1e-4
 MOST_MENDED = 5e-3
-# The most negative eigenvalue that an integrator with its default tolerances is taken to leave.
-INTEGRATOR_NOISE = 2e-3
 
 
 class Tolerance:
@@ -35,10 +33,8 @@ class Tolerance:
 
         Bare numbers may be measured, so they get less allowance, which grows with their dimension.
         """
-        allowance = (
-            INTEGRATOR_NOISE if self._is_simulated else ALWAYS_MENDED * len(self._entries) / 4
-        )
-        return depth <= min(allowance, INTEGRATOR_NOISE) and not self._errors.any()
+        allowance = MOST_MENDED if self._is_simulated else ALWAYS_MENDED * len(self._entries) / 4
+        return depth <= min(allowance, MOST_MENDED) and self._errors.max() < depth / 100
 
     def allows(self, defect: float, weights: np.ndarray) -> bool:
         """Whether errors in the entries, summed with these weights, can explain the defect."""

@@ -1,15 +1,17 @@
 """Every panel, linked, one to a tab."""
 
 import functools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import ipywidgets as w
 import traitlets
 
-from ..states.catalogue import FAMILIES
+from ..states.family import value_text
 from .base import markup
+from .base.family_panel import FamilyPanel
 from .base.panel import Panel
+from .base.sliders import Sliders
 from .base.widgets import button, set_class, set_visible, stack, toolbar
 from .hjw import HJWPanel
 from .mixing import MixingPanel
@@ -34,18 +36,14 @@ _TABS = {
 }
 # Of rank 2, so that every tab has a picture of it.
 _FIRST_FAMILY = "decohered_bell"
-_RECIPE = ("family", "values")
-_UNITS = ("measure", "base")
-_SHARED = ("state", *_UNITS)
-_MIRRORED = (*_RECIPE, *_SHARED, "result")
 
 
-class Explorer(Panel):
+class Explorer(FamilyPanel):
     """Every panel, one to a tab, all about the same state.
 
     Parameters
     ----------
-    state, family, values
+    state, sliders, family, values
         What to open on, as for `StatePanel`. By default the paper's first example.
     tab
         The first tab: "state", "hjw", "roof", "solver" or "sweep".
@@ -70,43 +68,29 @@ class Explorer(Panel):
     >>> explorer.close()
     """
 
-    family = traitlets.Any()
-    values = traitlets.Any()
-    result = traitlets.Any()
     tab = traitlets.Enum(list(_TABS), "state")
 
     def __init__(
         self,
         state: Any = None,
         *,
+        sliders: Mapping[str, Any] | None = None,
         family: Any = None,
-        values: Mapping[str, float] | None = None,
+        values: Mapping[str, Any] | None = None,
         tab: str = "state",
-        controls: Any = None,
         **options: Any,
     ) -> None:
         if tab not in _TABS:
             raise ValueError(f"There is no tab {tab!r}. Choose from: {', '.join(_TABS)}.")
-        if state is None and family is None:
-            family = _FIRST_FAMILY
-        # The state panel always exists: it owns the state, and the others follow it.
-        source = self._source = StatePanel(state, family=family, values=values, **options)
-        super().__init__(
-            source.state,
-            measure=source.measure,
-            base=source.base,
-            controls=controls,
-            synchronous=options.get("synchronous"),
-        )
+        super().__init__(state, family, values, sliders, _FIRST_FAMILY, **options)
         self.panels: dict[str, Panel] = {}
         self._pages = stack()
-        self._echoing = False
         self._mixing: MixingPanel | None = None
         self._caption = w.HTML()
         self._value = w.HTML(_dom_classes=["rw-right"])
-        self._sliders = toolbar()
-        self._sliders.add_class("rw-sliders")
-        self._add("state", source)
+        self._sliders = Sliders(self._adopt_slider, "rw-toolbar", "rw-sliders")
+        # The state panel always follows, since it gives the value.
+        self._open("state").observe(self._show_value, ["result", "error"])
         self.tab = tab
 
         buttons = [
@@ -118,115 +102,74 @@ class Explorer(Panel):
         units = toolbar(self.controls["measure"], self.controls["unit"]).add_class("rw-right")
         subject = toolbar(self._caption, self._sliders, self._value)
         subject.add_class("rw-subject")
-
-        self._follow_source()
-        source.observe(self._follow_source, [*_MIRRORED, "error"])
-        self.observe(self._steer_source, _RECIPE)
-        self.observe(self._on_change, "tab")
+        self.observe(self._guard()(lambda _: self._refresh()), "tab")
         self._lay_out(toolbar(tabs, units), subject, self._pages)
 
     def _go(self, name: str) -> None:
         self.tab = name
 
-    # The Explorer's traits mirror the state panel's.
-
-    @traitlets.validate("family")
-    def _validate_family(self, proposal: Any) -> str | None:
-        return self._source._validate_family(proposal)
-
-    @traitlets.validate("values")
-    def _validate_values(self, proposal: Any) -> dict[str, float]:
-        return self._source._completed(self.family, proposal.value)
-
-    def _steer_source(self, _change: Any) -> None:
-        _assign(self._source, _traits(self, _RECIPE))
-
-    def _follow_source(self, _change: Any = None) -> None:
-        _assign(self, _traits(self._source, _MIRRORED))
-        self._show_subject()
+    def _adopt_slider(self, _name: str, slider: w.Widget) -> None:
+        self._watch(slider, lambda: self._slide_to(self._sliders.values))
 
     def _refresh(self) -> None:
-        _assign(self._source, _traits(self, _SHARED))
-        # What a tab reports while it is being told of a change is only an echo.
-        echoing, self._echoing = self._echoing, True
         try:
             self._update_tab()
         finally:
-            self._echoing = echoing
             for name in _TABS:
                 set_class(self.controls[name], "rw-current", name == self.tab)
             for name, panel in self.panels.items():
                 set_visible(panel, name == self.tab)
             self._show_subject()
-
-    # Tabs
+            self._show_value()
 
     def _update_tab(self) -> None:
         """Build the tab on show, or bring it up to date. The others wait until they are shown."""
-        if self.tab == "state":
-            return
-        traits = _traits(self, (*_RECIPE, *_UNITS) if self.tab == "sweep" else _SHARED)
-        if self.tab not in self.panels:
-            with self._runner.joblib_config():
-                panel = _TABS[self.tab].kind(**traits, synchronous=self._runner.synchronous)
-            self._add(self.tab, panel)
-            panel.observe(self._follow_tab, list(traits))
-        panel = self.panels[self.tab]
-        _assign(panel, traits)
+        panel = self.panels.get(self.tab) or self._open(self.tab)
+        last = self._mixing
         if isinstance(panel, MixingPanel):
-            # The ensemble in the student's hands goes along from one tab to the other.
-            last, self._mixing = self._mixing, panel
-            if last and last is not panel and last.state is self.state:
-                _assign(last, traits)
-                panel.ensemble = last.ensemble or panel.ensemble
+            self._mixing = panel
+        # The ensemble in the student's hands goes along from one tab to the other.
+        carried = last if last is not self._mixing and last and last.state is self.state else None
+        for each in filter(None, [carried, panel]):
+            each.follow()
+        if carried:
+            panel.ensemble = carried.ensemble or panel.ensemble
+        for name, each in self.panels.items():
+            each.follow(name in ("state", self.tab))
 
-    def _add(self, name: str, panel: Panel) -> None:
-        panel._withhold("measure", "unit")
-        self.panels[name] = panel
+    def _open(self, name: str) -> Panel:
+        given = None if name == "sweep" else self.state
+        with self._runner.joblib_config():
+            options = {"subject": self._subject, "synchronous": self._runner.synchronous}
+            panel = self.panels[name] = _TABS[name].kind(given, **options)
         self._pages.children = list(self.panels.values())
-
-    def _follow_tab(self, change: Any) -> None:
-        """A click on a sweep, or an example that a tab offers, becomes everybody's state."""
-        panel = change.owner
-        if self._echoing:
-            return
-        if change.name in _RECIPE:
-            _assign(self._source, _traits(panel, _RECIPE))
-        elif change.name == "state" and panel._recipe.state is change.new:
-            self._source._open(panel._recipe)
-        else:
-            setattr(self._source, change.name, change.new)
+        return panel
 
     def _show_subject(self) -> None:
         """Say which state this is. Tabs that lack sliders of their own get the state's."""
-        source = self._source
-        sliders = list(source._builder.sliders.values()) if self.family else []
+        family, values = self._recipe.family, self._recipe.values
         movable = self.tab not in ("state", "sweep")
-        self._sliders.children = sliders if movable else []
-        if self.family:
-            name = FAMILIES[self.family].label
-            listed = (f"{_symbol(each.description)} = {each.value:.4g}" for each in sliders)
-            details = "" if movable else ", ".join(listed)
+        with self._quietly():
+            self._sliders.show(family if movable else None, values)
+        if family:
+            listed = (
+                f"{_symbol(p.label)} = {value_text(values[p.name])}" for p in family.parameters
+            )
+            name, details = family.label, "" if movable else ", ".join(listed)
         else:
             name, details = "Your own state", f"rank {self.state.rank}, {self.state.cut}"
         self._caption.value = f"<b>{markup.escape(name)}</b>&ensp;{markup.escape(details)}"
-        if self.result or source.error:
-            value = summary.value_text(self.result, self._measure) if self.result else "no value"
+
+    def _show_value(self, _change: Any = None) -> None:
+        source = self.panels["state"]
+        result = source.result
+        self.set_trait("result", result)
+        if result or source.error:
+            value = summary.value_text(result, self._measure) if result else "no value"
             self._value.value = f'<b class="rw-value">{markup.escape(value)}</b>'
-        set_class(self._value, "rw-stale", not (self.result or source.error))
+        set_class(self._value, "rw-stale", not (result or source.error))
 
 
 def _symbol(label: str) -> str:
     """The "t" of "time t". A label such as "dimension of A" has no symbol, and stays whole."""
     return label if " of " in label else label.split()[-1]
-
-
-def _traits(panel: Panel, names: Iterable[str]) -> dict[str, Any]:
-    return {name: getattr(panel, name) for name in names}
-
-
-def _assign(panel: Panel, traits: Mapping[str, Any]) -> None:
-    """Set traits together, so that the panel never acts on half of a change."""
-    with panel.hold_trait_notifications():
-        for name, value in traits.items():
-            setattr(panel, name, value)

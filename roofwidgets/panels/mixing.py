@@ -24,6 +24,7 @@ from .base.export import Copy, Download, figure_download, result_download
 from .base.follower import Follower
 from .base.panel import Panel
 from .base.plot import Plot
+from .base.recipe import Recipe
 from .base.runner import Job
 from .base.widgets import button, dropdown, set_choices, set_visible, slider, toolbar
 
@@ -42,7 +43,7 @@ class MixingPanel(Panel):
     """
 
     ensemble = traitlets.Instance(Ensemble, allow_none=True)
-    result = traitlets.Instance(Result, allow_none=True)
+    result = traitlets.Instance(Result, allow_none=True, read_only=True)
 
     def __init__(
         self, state: Any, start: Any, seed: int, settings: Settings | None, **options: Any
@@ -69,7 +70,6 @@ class MixingPanel(Panel):
         self._rng: np.random.Generator = np.random.default_rng(seed)
         self._settings: Settings | None = settings
         self._follower: Follower = Follower()
-        self._adopting: bool = False
         # The `ensemble` that this panel has drawn, as against one that was just assigned.
         self._own: Ensemble | None = None
         self._open_desk(given)
@@ -113,11 +113,15 @@ class MixingPanel(Panel):
         self._desk = Desk(position)
 
     def _refresh(self) -> None:
-        if self._adopting:
-            return
         if self._desk_state is not self.state:
             self._change_state()
-        self._begin()
+        own = self._own
+        fits = own and own.state is self.state and self._is_measured_as(own)
+        self._begin(own if fits else None)
+
+    def _is_measured_as(self, ensemble: Ensemble) -> bool:
+        same_measure = _as_argument(ensemble.measure) == _as_argument(self._measure)
+        return same_measure and ensemble.base == self.base
 
     def _change_state(self) -> None:
         """As a slider moves the state, the hand's mixer stays, and the solver's follows it."""
@@ -129,7 +133,7 @@ class MixingPanel(Panel):
 
     def _begin(self, ensemble: Ensemble | None = None) -> None:
         self._runner.abandon()
-        self.result = None
+        self.set_trait("result", None)
         self._forget()
         try:
             ensemble = self._show(ensemble)
@@ -153,7 +157,7 @@ class MixingPanel(Panel):
         self._runner.submit(work, self._solved)
 
     def _solved(self, result: Result | None) -> None:
-        self.result = result
+        self.set_trait("result", result)
         if self._awaits_best and result is not None:
             self._awaits_best = False
             self._desk = Desk(_position_of(result))
@@ -189,23 +193,23 @@ class MixingPanel(Panel):
             solvers = self.result and _same_members(self.result.ensemble, ensemble)
             position = Position(ensemble.mixer, by_hand=not solvers)
             self._own, self._awaits_best = ensemble, False
-            new_measure = _as_argument(ensemble.measure) != _as_argument(self._measure)
-            new_problem = new_measure or ensemble.base != self.base or was_blank
-            if ensemble.state is self._desk_state:
+            if ensemble.state is not self._desk_state:
+                self._desk_state, self._desk = ensemble.state, Desk(position)
+            else:
                 self._desk.follow(position)
-                if not new_problem:
+                if self._is_measured_as(ensemble) and not was_blank:
                     self._show(ensemble)
                     return
-            self._adopting = True
-            try:
-                self.state, self.base = ensemble.state, ensemble.base
-                if new_measure:
-                    self.measure = _as_argument(ensemble.measure)
-            finally:
-                self._adopting = False
-            if ensemble.state is not self._desk_state:
-                self._open_desk(position)
-            self._begin(ensemble)
+            changes: dict[str, Any] = {
+                "measure": _as_argument(ensemble.measure),
+                "base": ensemble.base,
+            }
+            if ensemble.state is not self.state:
+                changes["recipe"] = Recipe.of(ensemble.state)
+            if self._subject.problem._replace(**changes) == self._problem:
+                self._refresh()
+            else:
+                self._subject.change(**changes)
 
     # The controls
 

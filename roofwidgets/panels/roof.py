@@ -8,7 +8,7 @@ from ..figures import geometry as drawings
 from ..figures import style
 from ..results import Ensemble
 from ..results.geometry import Scenery, pictures_of, scenery_of, why_no_picture
-from ..solver.history import StopReason
+from ..solver.history import CUT_SHORT
 from ..solver.settings import Settings
 from .base import markup
 from .base.plot import Plot
@@ -166,7 +166,7 @@ class RoofPanel(MixingPanel):
         self._caption.value = markup.soft(_CAPTIONS[picture].format(extreme=extreme))
         solver = "–" if best is None else markup.amount(best, ensemble.unit, 4)
         average = markup.amount(ensemble.average, ensemble.unit, 4)
-        cut_short = self.result and self.result.stop_reason is StopReason.MAX_TIME
+        cut_short = self.result and self.result.stop_reason in CUT_SHORT
         name = "Solver, stopped early" if cut_short else "Solver"
         self._facts.value = markup.facts({"Average": average, name: solver})
         if (scenery := self._sceneries.get(picture)) is None:

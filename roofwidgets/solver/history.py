@@ -22,6 +22,10 @@ class StopReason(Enum):
     INTERRUPTED = "interrupted"
 
 
+#: The endings that did not come from the search itself.
+CUT_SHORT = (StopReason.MAX_TIME, StopReason.CALLBACK, StopReason.INTERRUPTED)
+
+
 class Step(NamedTuple):
     """One generation or iteration.
 

@@ -44,8 +44,23 @@ def test_default_mesolve_output_keeps_its_rank_and_its_noise_is_named_once():
     assert rw.as_state(run.states[-1].full(), [15, 2]).rank == 1
 
 
+def test_default_smesolve_output_is_taken_at_every_time():
+    run = qutip.smesolve(
+        2 * (qutip.sigmax() & qutip.sigmax()),
+        qutip.basis([2, 2]).proj(),
+        np.linspace(0, 10, 51),
+        sc_ops=[qutip.sigmaz() & qutip.qeye(2)],
+        ntraj=1,
+        seeds=1,
+        options=QUIET,
+    )
+    states = [rw.as_state(rho) for rho in run.states]
+    assert max(state.noise for state in states) > 1e-4
+    assert {state.rank for state in states if state.noise > 1e-4} == {1}
+
+
 def test_a_large_negative_eigenvalue_names_its_causes():
-    rho = qutip.Qobj(np.diag([0.6, 0.4031, 0.0012345678, -0.0043345678]), dims=[[2, 2]] * 2)
+    rho = qutip.Qobj(np.diag([0.6, 0.4071, 0.0012345678, -0.0083345678]), dims=[[2, 2]] * 2)
     with pytest.raises(rw.StateError, match=r"tolerances.*Bloch-Redfield.*tomography.*repair="):
         rw.as_state(rho)
 

@@ -5,6 +5,7 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -13,13 +14,25 @@ import traitlets
 
 from ... import measures
 from ...intake import as_state
+from ...states.sources import named_family
 from . import markup
 from .export import Download
 from .plot import Click, Plot
-from .recipe import Recipe, recipe
+from .recipe import Recipe
 from .runner import PAGE_LOCK, Runner
 from .script import ScriptWidget, script, static
-from .widgets import Fold, descendants, discard, dropdown, set_choices, set_class, toolbar
+from .subject import Problem, Subject
+from .widgets import (
+    Fold,
+    button,
+    descendants,
+    discard,
+    dropdown,
+    set_choices,
+    set_class,
+    set_visible,
+    toolbar,
+)
 
 W = TypeVar("W", bound=w.Widget)
 
@@ -57,6 +70,8 @@ class Panel(w.VBox):
     synchronous
         Compute in the caller's thread. By default only on Colab and in Pyodide, where updates
         from another thread cannot be relied on.
+    subject
+        In place of the state and its options, what another panel is about. Both then follow it.
 
     Attributes
     ----------
@@ -89,24 +104,33 @@ class Panel(w.VBox):
         base: float = 2,
         controls: Iterable[str] | None = None,
         synchronous: bool | None = None,
+        subject: Subject | None = None,
     ) -> None:
         # Refuse bad arguments before any widget is opened.
-        state = as_state(state, dims, part=part, keep=keep, repair=repair)
-        base = _checked_base(base)
-        measures.resolve(measure)
+        if subject is None:
+            if not isinstance(state, Recipe):
+                state = Recipe.of(state, dims=dims, part=part, keep=keep, repair=repair)
+            measures.resolve(measure)
+        self._problem = subject.problem if subject else Problem(state, measure, _checked_base(base))
         if synchronous is None:
             synchronous = "google.colab" in sys.modules or sys.platform == "emscripten"
-        super().__init__(state=state, measure=measure, base=base, _dom_classes=["rw-panel"])
+        super().__init__(**self._traits_of(self._problem), _dom_classes=["rw-panel"])
         self.controls: dict[str, Any] = {}
         if isinstance(controls, str):
             controls = [controls]
         self._shown = None if controls is None else set(controls)
         self._quiet = False
-        self._recipe = Recipe(None, {}, state)
+        self._following = True
+        self._at_work: set[str] = set()
         self._hint = w.HTML()
         self._error_line = w.HTML()
-        self._kept: list[w.Widget] = [self._hint, self._error_line]
-        self._runner = Runner(self._show_error, self._show_busy, synchronous)
+        self._more = self._watch(button("Keep going", "Continue for twice as long"), self._go_on)
+        set_visible(self._more, False)
+        self._kept: list[w.Widget] = [self._hint, self._error_line, self._more]
+        self._runner = Runner(self._show_error, partial(self._show_busy, "work"), synchronous)
+        self._loader = Runner(self._show_failure, partial(self._show_busy, "state"), synchronous)
+        self._is_tab = subject is not None
+        self._subject = subject or Subject(self._problem, self._loader)
         self._set_hint(hint)
         self._control("measure", dropdown("Measure", []), self._choose_measure)
         self._control("unit", dropdown("Unit", []), self._choose_unit)
@@ -119,7 +143,8 @@ class Panel(w.VBox):
             # One panel's answer may set another to work, so look at all of them at one instant.
             with PAGE_LOCK:
                 panels = [self, *(each for each in descendants(self) if isinstance(each, Panel))]
-                working = [panel._runner for panel in panels if panel._runner.working]
+                runners = (runner for each in panels for runner in (each._loader, each._runner))
+                working = [runner for runner in runners if runner.working]
             if not working:
                 return True
             if not working[0].wait(None if deadline is None else deadline - time.monotonic()):
@@ -132,10 +157,24 @@ class Panel(w.VBox):
             return
         with PAGE_LOCK:
             self._runner.close()
+            self._loader.close()
             super().close()
             discard(*self.children, *self.controls.values(), *self._kept, self.layout)
 
+    def follow(self, following: bool = True) -> None:
+        """Catch up with the subject and keep up with it, or leave that until later."""
+        self._following = following
+        self._on_subject()
+
     # For subclasses
+
+    @property
+    def _recipe(self) -> Recipe:
+        return self._problem.recipe
+
+    def _traits_of(self, problem: Problem) -> dict[str, Any]:
+        """The traits that show a problem."""
+        return {"state": problem.recipe.state, "measure": problem.measure, "base": problem.base}
 
     def _refresh(self) -> None:
         """Redraw. Called by `_lay_out`, and whenever the state, measure or base changes."""
@@ -181,8 +220,7 @@ class Panel(w.VBox):
 
     def _load_example(self, family: str, values: Mapping[str, float]) -> None:
         """Go to a state of the catalogue, so that the Explorer can name it and give it sliders."""
-        self._recipe = recipe(family, values)
-        self.state = self._recipe.state
+        self._subject.go(named_family(family), values)
 
     def _keep(self, widget: W) -> W:
         """Have `close` free a widget that may not be among the children by then."""
@@ -226,7 +264,7 @@ class Panel(w.VBox):
         if exports:
             folds.append(self._control("export", Fold("Export", *exports)))
         style = _Style(_dom_classes=["rw-style"])
-        self.children = [style, self._hint, self._error_line, *body, toolbar(*folds)]
+        self.children = [style, self._hint, self._error_line, *body, toolbar(self._more, *folds)]
         for download in exports:
             if isinstance(download, Download):
                 download.on_msg(self._guard()(lambda button, *_: button.deliver()))
@@ -238,8 +276,9 @@ class Panel(w.VBox):
                 f"{type(self).__name__} has no control named {min(map(repr, unknown))}. "
                 f"Choose from: {', '.join(self.controls)}."
             )
-        self._withhold(*self.controls.keys() - shown)
-        self.observe(self._on_change, ["state", "measure", "base"])
+        self._withhold(*self.controls.keys() - shown, *("measure", "unit") * self._is_tab)
+        self.observe(self._on_traits, ["state", "measure", "base"])
+        self._subject.observe(self._on_subject, "problem")
         with self._guard():
             self._refresh()
 
@@ -280,13 +319,33 @@ class Panel(w.VBox):
     def _validate_base(self, proposal: Any) -> float:
         return _checked_base(proposal.value)
 
-    def _on_change(self, change: Any) -> None:
-        if self.comm is None:
+    def _on_traits(self, _change: Any) -> None:
+        """Pass on what was assigned. Traits that only show the problem change nothing."""
+        shown, changes = self._problem, {}
+        if self.state is not shown.recipe.state:
+            changes["recipe"] = Recipe.of(self.state)
+        if self.measure != shown.measure or self.base != shown.base:
+            changes |= {"measure": self.measure, "base": self.base}
+        if changes and self.comm is not None:
+            self._subject.change(**changes)
+
+    def _on_subject(self, _change: Any = None) -> None:
+        if self.comm is None or not self._following or self._problem is self._subject.problem:
             return
         with self._guard():
-            if change.name != "state":
+            problem = self._problem = self._subject.problem
+            self._show_traits()
+            # Whoever observes a trait may have moved on to a newer problem, which is drawn by now.
+            if self._problem is problem:
                 self._show_measure()
-            self._refresh()
+                self._refresh()
+
+    def _show_traits(self) -> None:
+        with self.hold_trait_notifications():
+            if self.has_trait("result") and self.state is not self._recipe.state:
+                self.set_trait("result", None)
+            for name, value in self._traits_of(self._problem).items():
+                setattr(self, name, value)
 
     def _show_error(self, error: BaseException) -> None:
         # Our own refusals are ValueErrors, written to be read as they are.
@@ -297,9 +356,23 @@ class Panel(w.VBox):
     def _on_error(self, change: Any) -> None:
         self._error_line.value = markup.note(change.new, "error")
 
-    def _show_busy(self, busy: bool) -> None:
-        set_class(self, "rw-busy", busy)
-        self.busy = busy
+    def _show_failure(self, error: BaseException) -> None:
+        """A state could not be built, so the traits go back to the one that is on show."""
+        self._show_traits()
+        self._show_error(error)
+        self.error += "\nThe last good state is still shown."
+
+    def _show_busy(self, job: str, busy: bool) -> None:
+        (self._at_work.add if busy else self._at_work.discard)(job)
+        set_class(self, "rw-busy", bool(self._at_work))
+        set_visible(self._more, self._runner.timed_out)
+        self.busy = bool(self._at_work)
+
+    def _go_on(self) -> None:
+        limit = self._runner.limit = 2 * self._runner.limit
+        self._refresh()
+        if not self._runner.timed_out:
+            self._runner.limit = limit / 2
 
     def _show_measure(self) -> None:
         """Bring the two dropdowns in line with the traits, which may hold what they do not list."""

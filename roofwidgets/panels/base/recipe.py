@@ -1,30 +1,65 @@
-"""A state together with the family and values that build it."""
+"""A state together with all that it was made from."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from ...intake import State, as_state
-from ...states.catalogue import FAMILIES
+from ...intake import State, StateError, as_state
+from ...intake.dimensions import plain_keep, plain_part
+from ...states.family import Family
+from ...states.sources import named_family
+
+_CUT = ("keep", "part")
 
 
-class Recipe(NamedTuple):
-    """`family` is None for a state that came from elsewhere."""
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """`family` is None for a single state. `reading` holds the dims, part, keep and repair.
 
-    family: str | None
-    values: dict[str, float]
+    `whole` is the state before any subsystem is traced out.
+    """
+
     state: State
+    whole: State
+    family: Family | None = None
+    values: dict[str, Any] = field(default_factory=dict)
+    reading: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, given: Any, **reading: Any) -> "Recipe":
+        """One state, read with these options."""
+        reading = {name: value for name, value in reading.items() if value is not None}
+        whole = as_state(given, reading.get("dims"), repair=reading.get("repair"))
+        return cls(whole, whole, reading=reading).cut(*map(reading.get, _CUT))
+
+    def cut(self, keep: Any, part: Any) -> "Recipe":
+        """The same with another cut."""
+        keep = None if keep is None else list(plain_keep(keep))
+        part = None if part is None else list(plain_part(part))
+        asked = self.reading | {"keep": keep, "part": part}
+        reading = {name: value for name, value in asked.items() if value is not None}
+        return replace(self, state=as_state(self.whole, keep=keep, part=part), reading=reading)
+
+    def at(self, family: Family, values: Mapping[str, Any]) -> "Recipe":
+        """Another state. Within one family the cut stays, for as long as it fits."""
+        if family is not self.family:
+            return recipe(family, values, repair=self.reading.get("repair"))
+        uncut = recipe(family, values, **{k: v for k, v in self.reading.items() if k not in _CUT})
+        try:
+            return uncut.cut(*map(self.reading.get, _CUT))
+        except StateError:
+            return uncut
+
+    @property
+    def sides(self) -> tuple[list[int], list[int]]:
+        """The subsystems of `whole` on sides A and B."""
+        kept = sorted(self.reading.get("keep", range(len(self.whole.dims))))
+        side_a = [kept[index] for index in self.state.part]
+        return side_a, [index for index in kept if index not in side_a]
 
 
-def family_name(family: Any) -> str:
-    """The catalogue's name for a function of `states`, or for a name."""
-    name = getattr(family, "__name__", family)
-    if not isinstance(name, str) or name not in FAMILIES:
-        raise ValueError(f"There is no family {name!r}. Choose from: {', '.join(FAMILIES)}.")
-    return name
-
-
-def recipe(family: Any, values: Mapping[str, float]) -> Recipe:
+def recipe(family: Any, values: Mapping[str, Any], **reading: Any) -> Recipe:
     """A family's state, with the values completed and within their coupled limits."""
-    name = family_name(family)
-    complete = FAMILIES[name].clamp(values)
-    return Recipe(name, complete, as_state(FAMILIES[name].build(**complete)))
+    family = named_family(family)
+    complete = family.clamp(values)
+    return replace(Recipe.of(family.build(**complete), **reading), family=family, values=complete)

@@ -14,6 +14,8 @@ from joblib.parallel import LokyBackend, get_active_backend, parallel_config
 PAGE_LOCK = threading.RLock()
 
 _SECONDS_BETWEEN_FRAMES = 0.1
+# Nothing can cancel synchronous work from the page, so it ends by itself.
+_SYNCHRONOUS_SECONDS = 10.0
 
 
 def _joblib_choice() -> dict[str, Any]:
@@ -32,12 +34,20 @@ class Job:
         self.done = done
         self.stop = threading.Event()
         self.stale = False
+        self.limit = math.inf
+        self.timed_out = False
+        self._began = time.monotonic()
         self._next_frame = -math.inf
 
     @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
     def stopped(self) -> bool:
-        """Whether the work should end: it was cancelled, or a newer request has come."""
-        return self.stop.is_set()
+        """Whether the work should end: it was cancelled or overtaken, or its time is up."""
+        self.timed_out = self.timed_out or self.seconds > self.limit
+        return self.timed_out or self.stop.is_set()
 
     def publish(self, show: Callable[..., object], *arguments: Any) -> None:
         """Call `show`, unless a newer request has come."""
@@ -64,6 +74,7 @@ class Runner:
         synchronous: bool = False,
     ) -> None:
         self.synchronous = synchronous
+        self.limit = _SYNCHRONOUS_SECONDS if synchronous else math.inf
         self._on_error = on_error
         self._on_busy = on_busy
         self._joblib = _joblib_choice()
@@ -77,6 +88,7 @@ class Runner:
     ) -> None:
         """Run ``work(job)``, then ``done(its value)`` unless a newer request has come."""
         job = Job(work, done)
+        job.limit = self.limit
         with PAGE_LOCK:
             if self._closed:
                 return
@@ -109,6 +121,11 @@ class Runner:
                 job.stale = True
                 job.stop.set()
             self._newest = self._waiting = None
+
+    @property
+    def timed_out(self) -> bool:
+        """Whether the newest work was ended by the time limit."""
+        return self._newest is not None and self._newest.timed_out
 
     @property
     def working(self) -> bool:

@@ -1,6 +1,7 @@
 """The panel that poses a task, checks it, and explains a miss."""
 
 import inspect
+import math
 from typing import Any
 
 import ipywidgets as w
@@ -79,6 +80,7 @@ class Exercise(Panel):
         if isinstance(task, NumberTask) and not question:
             raise ValueError("With answer=, give the question too, as the second argument.")
         super().__init__(task.state, **shared)
+        self._runner.limit = math.inf  # An answer that is half worked out would mark wrongly.
         self._task, self._question, self._extra_hint = task, question, str(hint)
         self._reading = {name: shared[name] for name in INTAKE_OPTIONS if name in shared}
         self._answer: Any = None

@@ -12,7 +12,7 @@ from ...figures import equation, latex
 from ...figures.matrix import Basis
 from ...figures.state import density_matrix, spectrum
 from ...results import Ensemble, Result
-from ...solver.history import StopReason
+from ...solver.history import CUT_SHORT
 from ..base import markup
 
 _MOST_LINES = 4
@@ -268,7 +268,7 @@ def _roof(lesson: Lesson) -> Page:
         formula.append(r"&= \ ?")
         after = "The solver has no answer yet."
     else:
-        source = "solver, stopped early" if result.stop_reason is StopReason.MAX_TIME else "solver"
+        source = "solver, stopped early" if result.stop_reason in CUT_SHORT else "solver"
         formula.append(rf"&\approx {lesson.amount(result.value)}\quad\text{{({source})}}")
         figures.append(bars.members(result.ensemble, name="the solver's ensemble"))
         meaning = (

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ...results import Result
-from ...solver.history import StopReason
+from ...solver.history import CUT_SHORT
 from ..base import markup
 
 # What the sliders' steps allow.
@@ -29,7 +29,7 @@ def standing(record: float | None, result: Result | None, searching: bool) -> st
         return markup.note("The solver is searching." if searching else "")
     if result.state.rank == 1:
         return markup.note("ρ is pure: every member is the same ket, however you mix.")
-    cut_short = " It was stopped early." if result.stop_reason is StopReason.MAX_TIME else ""
+    cut_short = " It was stopped early." if result.stop_reason in CUT_SHORT else ""
     if record is None:
         return markup.note(f"Only your own moves count towards your best.{cut_short}")
     maximise = result.ensemble.measure.maximise

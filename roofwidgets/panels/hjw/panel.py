@@ -5,7 +5,6 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 import plotly.graph_objects as go
-import traitlets
 
 from ...figures import ensemble as bars
 from ...figures import equation, style
@@ -14,9 +13,9 @@ from ...results import Ensemble
 from ...results.desk import angle_scan, random_averages
 from ...solver.settings import Settings
 from ..base import markup
+from ..base.metronome import Metronome
 from ..base.plot import Click, Plot
 from ..base.runner import Job
-from ..base.script import ScriptWidget, script
 from ..base.widgets import button, column, row, set_visible, stack, toolbar
 from ..mixing import MixingPanel
 from .lesson import STEPS, Lesson
@@ -30,14 +29,6 @@ _TURN = (
     "φ<sub>{0}</sub> → cos θ φ<sub>{0}</sub> + e<sup>iα</sup> sin θ φ<sub>{1}</sub><br>"
     "φ<sub>{1}</sub> → cos θ φ<sub>{1}</sub> − e<sup>−iα</sup> sin θ φ<sub>{0}</sub></div>"
 )
-
-
-class _Metronome(ScriptWidget):
-    """Sends a message every few seconds while it is running."""
-
-    _esm = script("metronome.js")
-    running = traitlets.Bool(False).tag(sync=True)
-    seconds = traitlets.Float(7.0).tag(sync=True)
 
 
 class HJWPanel(MixingPanel):
@@ -130,7 +121,7 @@ class HJWPanel(MixingPanel):
         self._back = self._watch(button("◂ Back", "The step before"), lambda: self._go(-1))
         self._next = self._watch(button("Next ▸", "The step after", True), lambda: self._go(1))
         self._play = w.ToggleButton(description="Play", tooltip="Move on every few seconds")
-        self._metronome = _Metronome(_dom_classes=["rw-hidden"])
+        self._metronome = Metronome(7.0)
         self._watch(self._steps, self._on_step)
         self._watch(self._play, self._on_play)
         self._metronome.on_msg(self._guard()(self._on_beat))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ...intake import State
 from ...solver.settings import Settings
+from ...states.catalogue import FAMILIES
 from ..base.recipe import Recipe
 
 EXAMPLES: dict[str, tuple[str, dict[str, float]]] = {
@@ -23,10 +24,13 @@ _STUDY_GENERATIONS = 512
 _SPARE_MEMBERS = 8
 
 
-def name_of(loaded: Recipe, state: State) -> str:
+def name_of(loaded: Recipe) -> str:
     """The example that a panel is showing, or "" if it has moved on to another state."""
-    named = (name for name, entry in EXAMPLES.items() if entry[0] == loaded.family)
-    return next(named, "") if loaded.state is state else ""
+    family = loaded.family
+    for name, (listed, values) in EXAMPLES.items():
+        if family is FAMILIES[listed] and loaded.values == FAMILIES[listed].clamp(values):
+            return name
+    return ""
 
 
 def study_settings(settings: Settings) -> list[Settings]:

@@ -12,6 +12,7 @@ from ...figures import search, style
 from ...figures.ensemble import members
 from ...intake.parameters import whole
 from ...solver.settings import Settings
+from ...sweeps.job import INTAKE_OPTIONS
 from ..base.export import Download, figure_download, result_download
 from ..base.panel import Panel
 from ..base.plot import Click, Plot
@@ -82,7 +83,7 @@ class SolverPanel(Panel):
     >>> panel.close()
     """
 
-    result = traitlets.Any()
+    result = traitlets.Any(read_only=True)
 
     def __init__(
         self, state: Any = None, *, settings: Settings | None = None, seed: int = 0, **options: Any
@@ -92,10 +93,10 @@ class SolverPanel(Panel):
                 f"settings must be a Settings, such as Settings(k=4), not {settings!r}."
             )
         seed = whole("seed", seed, 0)
-        first = recipe(*next(iter(experiments.EXAMPLES.values()))) if state is None else None
-        super().__init__(first.state if first else state, **options)
-        if first and first.state is self.state:
-            self._recipe = first
+        if state is None:
+            reading = {name: options.pop(name) for name in INTAKE_OPTIONS if name in options}
+            state = recipe(*next(iter(experiments.EXAMPLES.values())), **reading)
+        super().__init__(state, **options)
         self._bench: Bench = Bench(self.state, self._measure, self.base)
         self._chosen = 0
 
@@ -146,7 +147,7 @@ class SolverPanel(Panel):
 
     def _refresh(self) -> None:
         with self._quietly():
-            self._menu.value = experiments.name_of(self._recipe, self.state)
+            self._menu.value = experiments.name_of(self._recipe)
         if self.state is not self._bench.state:
             self._form.fit(self.state.rank)
         self._bench = Bench(self.state, self._measure, self.base)
@@ -171,7 +172,8 @@ class SolverPanel(Panel):
         bench, seed = self._bench, self._form.seed
         keep = kind == bench.kind == "runs" and self._overlay.value
         bench.runs = [run for run in bench.runs if keep and run.result][1 - _MOST_OVERLAID :]
-        bench.kind, self.result = kind, None
+        bench.kind = kind
+        self.set_trait("result", None)
         hints = (text for text, needs in _HINTS[kind].items() if all(map(self._is_offered, needs)))
         self._set_hint(" ".join(hints))
         next_frame = time.monotonic() + _SECONDS_BETWEEN_FRAMES
@@ -235,7 +237,7 @@ class SolverPanel(Panel):
             self._step.max = len(runs[index].history) - 1 if runs else 0
             self._step.value = self._step.max if step is None else step
         self._draw()
-        self.result = runs[index].result if runs else None
+        self.set_trait("result", runs[index].result if runs else None)
 
     def _draw(self) -> None:
         bench, chosen = self._bench, self._chosen

@@ -6,52 +6,60 @@ from collections.abc import Mapping
 from typing import Any
 
 import ipywidgets as w
-import traitlets
 
 from ...figures.state import density_matrix, spectrum
 from ...intake import State
 from ...results import Result
+from ...solver.history import CUT_SHORT
 from ...states.catalogue import FAMILIES
 from ..base import markup
 from ..base.export import Copy, figure_download, result_download
+from ..base.family_panel import FamilyPanel
 from ..base.follower import Follower
-from ..base.panel import Panel
 from ..base.plot import Plot
-from ..base.recipe import Recipe, family_name, recipe
+from ..base.recipe import Recipe
 from ..base.runner import Job
-from ..base.widgets import button, column, dropdown, row, set_class, set_visible
+from ..base.widgets import button, column, dropdown, row, set_choices, set_class, set_visible
 from . import summary
+from .cut import CutControls
 from .family import FamilyControls
 from .own import OwnState
+from .timeline import Timeline
 
 _FIRST_FAMILY = "dephased_qubits"
 _OWN = "Your own state"
 # Up to this dimension, drawing is quick enough for the slider's own handler. The browser then
 # sends the next position only when this one is drawn, so a drag never outruns the picture.
 _QUICK_DIMENSION = 64
-_SECONDS_BEFORE_PROGRESS = 0.5
+_SECONDS_BEFORE_PROGRESS = 0.05
+_SECONDS_BEFORE_STOP = 0.5
+_CONTROLS = {"family", "presets", "parameters", "play", "cut", "measure", "unit", "export"}
 
 
-class StatePanel(Panel):
+class StatePanel(FamilyPanel):
     """Build a state with sliders, or paste or upload one, and see its entanglement.
 
     Parameters
     ----------
     state
-        A state of your own: anything that `as_state` takes.
+        A state of your own: anything that `as_state` takes. Or a function of keywords that returns
+        one, the result of a qutip solver, or a list of states.
+    sliders
+        For a function, each parameter's ``(min, max)``, ``(min, max, step)`` or list of choices.
     family
         In its place, the name of a function of `states`. By default "dephased_qubits".
     values
-        Starting values of the family's parameters.
+        Starting values of the parameters. That of a result is "t", and that of a list "index".
     **options
-        `dims`, `part`, `repair`, `measure` and `base`, as for `solve`. `synchronous=True`
+        `dims`, `part`, `keep`, `repair`, `measure` and `base`, as for `solve`. `synchronous=True`
         computes in the caller's thread. `controls` lists the controls to show, from "family",
-        "presets", "parameters" (or single parameters by name), "measure", "unit" and "export".
+        "presets", "parameters" (or single parameters by name), "play", "cut", "measure", "unit"
+        and "export".
 
     Attributes
     ----------
     state, family, values, measure, base
-        Traits that can be assigned, observed and linked. `family` is None for your own state.
+        Traits that can be assigned, observed and linked. `family` is None for a single state.
     result
         A trait: the solver's `Result` for this state, or None while it is being found.
 
@@ -63,48 +71,43 @@ class StatePanel(Panel):
     >>> panel.close()
     """
 
-    family = traitlets.Any()
-    values = traitlets.Any()
-    result = traitlets.Any()
-
     def __init__(
         self,
         state: Any = None,
         *,
+        sliders: Mapping[str, Any] | None = None,
         family: Any = None,
-        values: Mapping[str, float] | None = None,
+        values: Mapping[str, Any] | None = None,
         **options: Any,
     ) -> None:
-        if state is not None and (family is not None or values):
-            raise ValueError("Give either a state, or a family and its values, not both.")
-        first = recipe(family or _FIRST_FAMILY, values or {}) if state is None else None
-        super().__init__(first.state if first else state, **options)
-        # With dims= or part=, a family's state is no longer the one that its sliders build.
-        if first is None or first.state is not self.state:
-            first = Recipe(None, {}, self.state)
-        self._recipe = first
+        super().__init__(state, family, values, sliders, _FIRST_FAMILY, **options)
         self._drawn: State | None = None
+        self._held: State | None = None
         self._follower = Follower()
-        self._last_own: State | None = None  # Kept, so that a look at a family does not lose it.
         self._only: set[str] | None = None
-        if self._shown and (named := self._shown & first.values.keys()):
+        if self._shown and (named := self._shown & self.values.keys()):
             self._only = None if "parameters" in self._shown else named
             self._shown = self._shown | {"parameters"}
         if self._shown and "parameters" in self._shown:
-            self._shown = self._shown | first.values.keys()
+            self._shown = self._shown | self.values.keys()
 
-        menu = [*((each.label, name) for name, each in FAMILIES.items()), (_OWN, _OWN)]
-        self._menu = self._control("family", dropdown("State", menu), self._choose_family)
+        self._menu = self._control("family", dropdown("State", []), self._choose_family)
         self._menu.add_class("rw-wide")
         self._builder = FamilyControls(self._adopt_slider)
-        self._control("parameters", self._builder.parameters)
+        self._control("parameters", self._builder.sliders)
         self._control("presets", self._builder.presets, self._choose_preset)
-        self._own = OwnState(options.get("repair"))
+        self._own = OwnState(self._recipe.reading.get("repair"))
         self._own.paste.on_msg(self._guard()(self._receive))
         for each in (self._own.variable, self._own.dims, self._own.part, self._own.repair):
             self._watch(each, self._read)
         if not self._is_offered("family"):
             self._own.add_class("rw-withheld")
+        self._timeline = timeline = Timeline(self._slide_to)
+        self._control("play", timeline.play, timeline.toggle)
+        timeline.metronome.on_msg(self._guard()(lambda *_: timeline.advance()))
+        self._watch_clicks(timeline.plot, timeline.open_point)
+        self._cut = self._control("cut", CutControls(self._choose_cut, self._watch))
+        self._watch_clicks(self._cut.plot, self._cut.open_pair)
 
         self._matrix = Plot("The density matrix", height=300)
         self._spectrum = Plot("The eigenvalues of the density matrix", height=196)
@@ -113,17 +116,17 @@ class StatePanel(Panel):
         self._stop = self._watch(button("Stop here"), self._runner.cancel)
         self._code = Copy("Copy as code")
 
-        self._open(first, "the state you gave")
-        self.observe(self._on_family_or_values, ["family", "values"])
+        self._show_source()
         pictures = row(
             column(self._matrix, width=280, grow=3).add_class("rw-square"),
             column(self._spectrum, self._facts, width=170),
         )
         self._lay_out(
             row(
-                column(self._menu, self._builder, self._own, width=250, grow=2),
+                column(self._menu, self._builder, timeline, self._own, width=250, grow=2),
                 column(pictures, self._answer, self._stop, width=470, grow=3),
             ),
+            self._cut,
             exports=[
                 self._code,
                 result_download(lambda: self.result),
@@ -133,51 +136,57 @@ class StatePanel(Panel):
 
     # Choosing the state
 
-    def _open(self, chosen: Recipe, origin: str | None = None) -> None:
-        """Make the controls and the three traits agree. `origin` names a state from elsewhere."""
-        self._recipe = chosen
+    def _show_source(self) -> None:
+        """Bring the controls in line with the recipe."""
+        chosen, model = self._recipe, self._subject.model
+        menu: list[tuple[str, Any]] = [(each.label, name) for name, each in FAMILIES.items()]
+        menu += [(model.family.label, model.family)] if model and model.family else []
         with self._quietly():
-            self._menu.value = chosen.family or _OWN
+            set_choices(self._menu, [*menu, (_OWN, _OWN)])
+            self._menu.value = self.family or _OWN
             if chosen.family:
-                self._builder.show(FAMILIES[chosen.family], chosen.values)
+                self._builder.show(chosen.family, chosen.values)
                 for name in [name for name, each in self.controls.items() if each.comm is None]:
                     del self.controls[name]
-                code = f"rho = {FAMILIES[chosen.family].code(**chosen.values)}"
-            else:
-                code = summary.code_for(chosen.state)
-                self._last_own = chosen.state
-                if origin:
-                    self._own.hold(chosen.state, origin)
-        self._code.text = f"import roofwidgets as rw\n\n{code}"
+            elif chosen.whole is not self._held:
+                is_given = chosen is self._subject.own and chosen.state is not self._drawn
+                self._own.hold(chosen.whole, "the state you gave" if is_given else "the last state")
+                self._held = chosen.whole
+        self._code.text = f"import roofwidgets as rw\n\n{summary.code_of(chosen)}"
         set_visible(self._builder, chosen.family is not None)
         set_visible(self._own, chosen.family is None)
         self._set_hint(self._advice())
-        with self.hold_trait_notifications():
-            self.family, self.values, self.state = chosen.family, dict(chosen.values), chosen.state
 
     def _advice(self) -> str:
+        if self._recipe.family is None and len(self._recipe.whole.dims) > 2:
+            return "Click the map below to see one pair alone." * self._is_offered("cut")
         if self._recipe.family is None:
             offered = self._is_offered("family")
             return "Paste a ket or a density matrix and press Read, or upload a file." * offered
         if not self._recipe.values:
             return "Compare the negativity with the proven lower bound."
+        if self._recipe.family.steps and self._is_offered("play"):
+            return "Press Play, or click a point of the curve. When is the entanglement largest?"
         if self._is_offered("parameters"):
             return "Drag a slider to find where the entanglement ends. Can you tell from ρ alone?"
         return ""
 
     def _adopt_slider(self, name: str, slider: w.Widget) -> None:
-        self._control(name, slider, self._slide)
+        self._watch(slider, lambda: self._slide_to(self._builder.sliders.values))
+        # A user's parameter may have the name of one of the panel's own controls.
+        if name not in _CONTROLS:
+            self._control(name, slider)
         set_visible(slider, self._only is None or name in self._only)
-
-    def _slide(self) -> None:
-        self._open(recipe(self.family, self._builder.values))
 
     def _choose_family(self) -> None:
         self.family = None if self._menu.value == _OWN else self._menu.value
 
     def _choose_preset(self) -> None:
-        if name := self._builder.presets.value:
-            self._open(recipe(self.family, FAMILIES[self.family].presets[name]))
+        if (name := self._builder.presets.value) and (family := self._recipe.family):
+            self._slide_to(family.presets[name])
+
+    def _choose_cut(self, keep: list[int], part: list[int]) -> None:
+        self._subject.change(recipe=self._recipe.cut(keep, part))
 
     def _receive(self, _box: Any, content: dict[str, Any], buffers: list[Any]) -> None:
         with self._quietly():
@@ -186,86 +195,67 @@ class StatePanel(Panel):
 
     def _read(self) -> None:
         if state := self._own.read():
-            self._open(Recipe(None, {}, state))
-
-    @traitlets.validate("family")
-    def _validate_family(self, proposal: Any) -> str | None:
-        return None if proposal.value is None else family_name(proposal.value)
-
-    @traitlets.validate("values")
-    def _validate_values(self, proposal: Any) -> dict[str, float]:
-        return self._completed(self.family, proposal.value)
-
-    def _completed(self, family: str | None, values: Mapping[str, float]) -> dict[str, float]:
-        """The values with the rest of the family's, once they are known to build a state."""
-        current = self._recipe.values if family == self._recipe.family else {}
-        if values == current:
-            return dict(values)
-        if family is None:
-            raise ValueError("Your own state has no parameters. Set `family` first.")
-        return recipe(family, current | dict(values)).values
-
-    def _on_family_or_values(self, _change: Any) -> None:
-        """Follow the two traits, of which both may have been assigned at once."""
-        new_values = self.values != self._recipe.values
-        if self.comm is None or (self.family == self._recipe.family and not new_values):
-            return
-        with self._guard():
-            if self.family:
-                self._open(recipe(self.family, self.values if new_values else {}))
-            elif self._last_own:
-                self._open(Recipe(None, {}, self._last_own))
-            else:
-                self._open(Recipe(None, {}, self.state), "the last state")
-                self._last_own = None
+            self._held = state
+            self._subject.change(recipe=Recipe.of(state))
 
     # Showing it
 
     def _refresh(self) -> None:
         state, measure, base = self.state, self._measure, self.base
-        if state is not self._recipe.state:
-            self._open(Recipe(None, {}, state), "the state you gave")
         self._runner.abandon()
-        self.result = None
+        self.set_trait("result", None)
+        self._show_source()
+        self._timeline.show(self._recipe, measure, base)
+        extras: list[Any] = [self._timeline]
+        if self._is_offered("cut"):
+            self._cut.show(self._recipe, measure, base)
+            extras.insert(0, self._cut)
         set_class(self._answer, "rw-stale", True)
         set_visible(self._stop, False)
         if state is not self._drawn and math.prod(state.dims) <= _QUICK_DIMENSION:
             self._draw(state, *_pictures(state))
 
-        def work(job: Job) -> Result:
+        def work(job: Job) -> None:
             if state is not self._drawn:
                 job.publish(self._draw, state, *_pictures(state))
             patience = time.monotonic() + _SECONDS_BEFORE_PROGRESS
 
             def report(progress: Any) -> bool:
                 if time.monotonic() > patience:
-                    job.stream(self._show_progress, progress.value)
+                    job.stream(self._show_progress, progress.value, job.seconds)
                 return job.stopped
 
             try:
-                return self._follower.solve(state, measure=measure, base=base, callback=report)
+                result = self._follower.solve(state, measure=measure, base=base, callback=report)
             except Exception:
                 job.publish(self._show_answer, summary.headline(measure, "not computed"))
                 raise
+            job.publish(self._show_result, result)
+            for each in extras:
+                if not job.stopped:
+                    each.fill(job)
 
-        self._runner.submit(work, self._show_result)
+        self._runner.submit(work)
 
     def _draw(self, state: State, matrix: Any, eigenvalues: Any, facts: str) -> None:
         self._drawn = state
         self._matrix.figure, self._spectrum.figure, self._facts.value = matrix, eigenvalues, facts
 
-    def _show_progress(self, value: float) -> None:
+    def _show_progress(self, value: float, seconds: float) -> None:
         best = summary.bounded(markup.amount(value, self._unit), self._measure)
-        self._show_answer(summary.headline(self._measure, best, "Still searching…"), final=False)
+        self._show_answer(summary.headline(self._measure, best, "Still searching…"))
+        set_visible(self._stop, seconds > _SECONDS_BEFORE_STOP and not self._runner.synchronous)
 
     def _show_result(self, result: Result) -> None:
         self._show_answer(summary.result_facts(result, self._measure))
-        self.result = result
+        if result.stop_reason not in CUT_SHORT:
+            self._timeline.note(result)
+        self.set_trait("result", result)
 
-    def _show_answer(self, answer: str, final: bool = True) -> None:
+    def _show_answer(self, answer: str) -> None:
         self._answer.value = answer
         set_class(self._answer, "rw-stale", False)
-        set_visible(self._stop, not final and not self._runner.synchronous)
+        set_visible(self._stop, False)
 
 
 def _pictures(state: State) -> tuple[Any, Any, str]:

@@ -10,6 +10,7 @@ from ...measures import Measure
 from ...results import Result
 from ...solver.history import StopReason
 from ..base import markup
+from ..base.recipe import Recipe
 
 _MOST_ENTRIES_IN_CODE = 1024
 _VERDICTS = {
@@ -79,8 +80,16 @@ def _tiny(difference: float) -> str:
     return f"{difference:.0e}".replace("-", "−") if difference else "0"
 
 
-def code_for(state: State) -> str:
-    """Python that rebuilds a state which belongs to no family."""
+def code_of(chosen: Recipe) -> str:
+    """Python that rebuilds a state: by name if its family is one of the catalogue."""
+    if not (chosen.family and chosen.family.listed):
+        return _written_out(chosen.state)
+    options = "".join(f", {name}={value!r}" for name, value in chosen.reading.items())
+    code = f"rho = {chosen.family.code(**chosen.values)}"
+    return f"{code}\nrho = rw.as_state(rho{options})" if options else code
+
+
+def _written_out(state: State) -> str:
     if state.rank * math.prod(state.dims) > _MOST_ENTRIES_IN_CODE:
         return (
             "# Too large to write out: save it with the Result button, then\n"

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ...intake import State
+from ..base.recipe import Recipe, recipe
 from .plan import Plan
 
 
@@ -15,19 +15,17 @@ class Choice(NamedTuple):
     """
 
     plan: Plan
-    state: State
+    recipe: Recipe
     parameter: Any = None
     where: str = ""
     place: int = 0
     points: int = 0
 
 
-def first_choice(plan: Plan, otherwise: State | None = None) -> Choice:
+def first_choice(plan: Plan, otherwise: Recipe | None = None) -> Choice:
     """A family's state at the plan's values, or one of the user's that can be built."""
-    if family := plan.family:
-        named = [name for name in (plan.vary, plan.compare and plan.compare[0]) if name]
-        where = ", ".join(plan.describe(name, plan.values[name]) for name in named)
-        return Choice(plan, plan.state(), plan.values.get(plan.vary), where or family.label)
+    if plan.family:
+        return on_family(plan, recipe(plan.family, plan.values, **plan.intake))
     jobs = plan.jobs()
     count = len(jobs[0][1]) if jobs else 0
     for place in (count // 2, 0, count - 1) if count else ():
@@ -35,7 +33,15 @@ def first_choice(plan: Plan, otherwise: State | None = None) -> Choice:
         with suppress(Exception):
             return at_point(plan, place)
     points = sum(len(job) for _, job in jobs)
-    return Choice(plan, otherwise or Plan.of("dephased_qubits").state(), points=points)
+    return Choice(plan, otherwise or recipe("dephased_qubits", {}), points=points)
+
+
+def on_family(plan: Plan, chosen: Recipe) -> Choice:
+    """The state of the plan's family at its values, which is built already."""
+    named = [name for name in (plan.vary, plan.compare and plan.compare[0]) if name]
+    where = ", ".join(plan.describe(name, plan.values[name]) for name in named)
+    label = plan.family.label if plan.family else ""
+    return Choice(plan, chosen, plan.values.get(plan.vary), where or label)
 
 
 def at_point(plan: Plan, place: int) -> Choice:
@@ -49,4 +55,4 @@ def at_point(plan: Plan, place: int) -> Choice:
         values = plan.values_of_curve(curve) | {plan.vary: parameter}
         return first_choice(plan.changed(values=values))
     where = ", ".join(filter(None, [plan.describe(plan.vary, parameter), label]))
-    return Choice(plan, job.state(index), parameter, where, place, len(points))
+    return Choice(plan, Recipe.of(job.state(index)), parameter, where, place, len(points))

@@ -8,9 +8,10 @@ import ipywidgets as w
 import numpy as np
 
 from ...states.catalogue import FAMILIES
-from ..base.widgets import discard, dropdown, int_slider, move_to, set_choices, set_visible, toolbar
-from ..state.family import parameter_slider
-from .plan import POINTS, Plan, grid, number_text
+from ...states.family import value_text
+from ..base.sliders import Sliders
+from ..base.widgets import dropdown, int_slider, set_choices, set_visible, toolbar
+from .plan import MOST_CURVES, POINTS, Plan, grid
 from .presets import PRESETS, name_of
 
 OWN = "Your own states"
@@ -32,19 +33,17 @@ class Form:
         self.count = w.BoundedIntText(POINTS, min=2, max=_MOST_POINTS, description="Points")
         self.range = toolbar(self.low, self.high, self.count)
         self.point = int_slider("Point", 1, 1, 1)
-        self.sliders: dict[str, Any] = {}
-        self.parameters = toolbar(self.point)
-        self.parameters.add_class("rw-parameters")
-        self._adopt = adopt
+        self.sliders = self.parameters = Sliders(
+            lambda _, slider: adopt(slider), "rw-toolbar", "rw-parameters", after=[self.point]
+        )
         self._plan: Plan | None = None
 
     def show(self, plan: Plan, offer_own: bool) -> None:
         family = plan.family
         menu = [(each.label, name) for name, each in FAMILIES.items()] + [(OWN, OWN)] * offer_own
-        _select(self.family, menu, family.name if family else OWN)
+        _select(self.family, menu, family.name if family and family.listed else OWN)
         self.preset.value = name_of(plan)
-        if self._plan is None or self._plan.family is not family:
-            self._make_sliders(plan)
+        self.sliders.show(family, plan.values)
         self._plan = plan
 
         named = [(each.label, each.name) for each in family.parameters] if family else []
@@ -52,13 +51,18 @@ class Form:
         others = [("one curve", ""), *(pair for pair in named if pair[1] != plan.vary)]
         _select(self.vary, named, plan.vary if named else None)
         _select(self.compared, others, compared)
-        self.compared_values.value = ", ".join(f"{value:.12g}" for value in listed)
-        for name, each in self.sliders.items():
-            move_to(each, plan.values[name])
+        self.compared_values.value = ", ".join(
+            f"{value:.12g}" if isinstance(value, float) else value_text(value) for value in listed
+        )
+        for name, each in self.sliders.by_name.items():
             set_visible(each, name != compared)
 
         points = plan.parameters or ()
-        ranged = bool(family or callable(plan.source)) and len(points) > 0
+        ranged = (
+            bool(family or callable(plan.source))
+            and len(points) > 0
+            and not self._choices(plan.vary)
+        )
         if ranged := ranged and all(isinstance(each, Real) for each in points):
             self.low.value, self.high.value = round(points[0], 6), round(points[-1], 6)
             self.count.value = len(points)
@@ -68,37 +72,36 @@ class Form:
         set_visible(self.range, ranged)
         set_visible(self.point, family is None and plan.source is not None)
 
-    def read_values(self) -> dict[str, float]:
-        return {name: each.value for name, each in self.sliders.items()}
+    def _choices(self, name: str) -> tuple[Any, ...]:
+        family = self._plan and self._plan.family
+        return family.parameter(name).choices if family and name else ()
 
     def read_range(self) -> tuple[float, ...]:
         if not 0 < self.high.value - self.low.value < np.inf:
             raise ValueError("The sweep must end above where it starts. Change From or to.")
         return grid(self.low.value, self.high.value, self.count.value)
 
-    def read_comparison(self) -> tuple[str, list[float]]:
+    def read_comparison(self) -> tuple[str, list[Any]]:
+        text, name = self.compared_values.value, self.compared.value
+        named = {value_text(each): each for each in self._choices(name)}
+        words = (
+            [each.strip() for each in text.split(",")] if named else text.replace(",", " ").split()
+        )
         try:
-            text = self.compared_values.value
-            return self.compared.value, [float(each) for each in text.replace(",", " ").split()]
+            return name, [named[each] if each in named else float(each) for each in words]
         except ValueError:
             raise ValueError("List a number for each curve, such as 0.5, 0.7, 1.") from None
 
-    def first_comparison(self) -> tuple[str, list[float]] | None:
+    def first_comparison(self) -> tuple[str, list[Any]] | None:
         """The present value of the chosen parameter, with three more across its range."""
         if not (name := self.compared.value):
             return None
-        slider = self.sliders[name]
+        if choices := self._choices(name):
+            return name, list(choices[:MOST_CURVES])
+        slider = self.sliders.by_name[name]
         spread = [slider.value, *np.linspace(slider.min, slider.max, 4)[1:]]
         whole = isinstance(slider, w.IntSlider)
-        return name, sorted({round(each) if whole else float(number_text(each)) for each in spread})
-
-    def _make_sliders(self, plan: Plan) -> None:
-        old, parameters = self.sliders.values(), plan.family.parameters if plan.family else ()
-        self.sliders = {each.name: parameter_slider(each) for each in parameters}
-        for each in self.sliders.values():
-            self._adopt(each)
-        self.parameters.children = [*self.sliders.values(), self.point]
-        discard(*old)
+        return name, sorted({round(each) if whole else float(value_text(each)) for each in spread})
 
 
 def _select(menu: w.Dropdown, choices: list[tuple[str, str]], value: str | None) -> None:

@@ -16,10 +16,11 @@ from ...sweeps.job import INTAKE_OPTIONS
 from ..base.export import Download, figure_download, result_download
 from ..base.panel import Panel
 from ..base.plot import Click, Plot
+from ..base.recipe import Recipe
 from ..base.runner import Job
 from ..base.widgets import button, checkbox, set_class, set_visible, toolbar
 from . import report
-from .choice import Choice, at_point, first_choice
+from .choice import Choice, at_point, first_choice, on_family
 from .form import OWN, Form
 from .plan import Plan, source_of
 from .presets import PRESETS, first_plan
@@ -54,7 +55,7 @@ class SweepPanel(Panel):
     settings, seed, n_jobs
         As for `sweep`.
     **options
-        `dims`, `part`, `repair`, `measure` and `base`, as for `solve`. `synchronous=True`
+        `dims`, `part`, `keep`, `repair`, `measure` and `base`, as for `solve`. `synchronous=True`
         computes in the caller's thread. `controls` lists the controls to show, from "preset",
         "family", "vary", "compare", "parameters", "range", "overlays", "run", "measure", "unit"
         and "export".
@@ -76,7 +77,7 @@ class SweepPanel(Panel):
 
     family = traitlets.Any()
     values = traitlets.Any()
-    result = traitlets.Any()
+    result = traitlets.Any(read_only=True)
 
     def __init__(
         self,
@@ -100,9 +101,12 @@ class SweepPanel(Panel):
         if unknown := overlays - _OVERLAYS.keys():
             raise ValueError(f"There is no overlay {min(unknown)!r}. Choose negativity or eigen.")
         self._solving: dict[str, Any] = {"settings": settings, "seed": seed}
+        subject = options.get("subject")
         self._tracing = Tracing(plan, n_jobs, **self._solving)
-        self._choice = first_choice(plan)
-        super().__init__(self._choice.state, **options)
+        self._choice = (
+            self._choice_of(subject.problem.recipe, plan) if subject else first_choice(plan)
+        )
+        super().__init__(self._choice.recipe, **options)
         can_overlay = "negativity" not in overlays and self._is_offered("overlays")
         self._set_hint(_CLICK_HINT + _OVERLAY_HINT * can_overlay)
         self._n_jobs, self._paused = n_jobs, False
@@ -131,8 +135,8 @@ class SweepPanel(Panel):
         self._watch_clicks(self._plot, self._clicked)
         self._status, self._facts = w.HTML(), w.HTML(_dom_classes=["rw-chosen"])
 
-        self._open(self._choice)
-        self.observe(self._on_traits, ["family", "values"])
+        self._show(self._choice)
+        self.observe(self._on_family_or_values, ["family", "values"])
         self.observe(self._on_busy, "busy")
         self._lay_out(
             toolbar(form.preset, form.family, form.vary, form.compare),
@@ -150,23 +154,39 @@ class SweepPanel(Panel):
 
     # Choosing the sweep, and a state on it
 
-    def _open(self, choice: Choice) -> None:
+    def _show(self, choice: Choice) -> None:
         """Make the controls and the traits agree with a choice."""
         plan = choice.plan
-        if plan.source is not None and not plan.family:
+        if plan.source is not None and not isinstance(plan.source, str):
             self._own = plan
-        self._choice, unmoved = choice, choice.state is self.state
+        self._choice = choice
         with self._quietly():
             self._form.show(plan, bool(self._own) or plan.source is None)
             self._form.point.max = max(1, choice.points)
             self._form.point.value = choice.place + 1
         with self.hold_trait_notifications():
-            self.family, self.values, self.state = plan.source, dict(plan.values), choice.state
-        if unmoved and self.children:
+            self.family, self.values = plan.source, dict(plan.values)
+
+    def _open(self, choice: Choice) -> None:
+        self._show(choice)
+        if choice.recipe is self._recipe:
             self._refresh()
+        else:
+            self._subject.change(recipe=choice.recipe)
 
     def _adopt(self, plan: Plan) -> None:
-        self._open(first_choice(plan, self.state))
+        self._subject.build(plan.family, lambda: first_choice(plan, self._recipe), self._open)
+
+    def _go_to(self, place: int) -> None:
+        plan = self._choice.plan
+        self._subject.build(plan.family, lambda: at_point(plan, place), self._open)
+
+    def _choice_of(self, chosen: Recipe, plan: Plan) -> Choice:
+        """The sweep through a state that another panel chose. It keeps `plan` if it can."""
+        if chosen.family is None:
+            return Choice(Plan.of(None), chosen)
+        plan = plan if plan.family is chosen.family else Plan.of(chosen.family)
+        return on_family(plan.changed(values=chosen.values, intake=chosen.reading), chosen)
 
     def _change(self, **changes: Any) -> None:
         self._adopt(self._choice.plan.changed(**changes))
@@ -185,15 +205,15 @@ class SweepPanel(Panel):
         self._change(vary=vary, parameters=None, compare=None if clash else compare)
 
     def _slide(self) -> None:
-        self._change(values=self._form.read_values())
+        self._change(values=self._form.sliders.values)
 
     def _step(self) -> None:
-        self._open(at_point(self._choice.plan, self._form.point.value - 1))
+        self._go_to(self._form.point.value - 1)
 
     def _clicked(self, click: Click) -> None:
         jobs, curve = self._tracing.jobs, click.customdata
         if curve in range(len(jobs)) and click.point in jobs[curve].parameters:
-            self._open(at_point(self._choice.plan, sum(map(len, jobs[:curve])) + click.point))
+            self._go_to(sum(map(len, jobs[:curve])) + click.point)
 
     def _plan_for(self, source: Any) -> Plan:
         plan = self._choice.plan
@@ -213,7 +233,7 @@ class SweepPanel(Panel):
         plan = self._plan_for(source_of(self.family))
         return dict(plan.changed(values=plan.values | dict(proposal.value)).values)
 
-    def _on_traits(self, _change: Any) -> None:
+    def _on_family_or_values(self, _change: Any) -> None:
         """Follow `family` and `values`, of which both may have been assigned at once."""
         plan = self._choice.plan
         new_values = not plan.has_values(self.values)
@@ -225,18 +245,20 @@ class SweepPanel(Panel):
     # Solving and showing
 
     def _refresh(self) -> None:
+        if self._recipe is not self._choice.recipe and self._is_tab:
+            self._show(self._choice_of(self._recipe, self._choice.plan))
         options = self._solving | {"measure": self._measure, "base": self.base}
         plan, tracing = self._choice.plan, self._tracing
         if not plan.draws_the_same(tracing.plan) or options != tracing.options:
             self._tracing, self._paused = Tracing(plan, self._n_jobs, **options), False
         self._runner.abandon()
-        self.result = None
+        self.set_trait("result", None)
         set_class(self._facts, "rw-stale", True)
         self._start()
 
     def _start(self) -> None:
         tracing, paused = self._tracing, self._paused
-        chosen = self._choice.where or self.state is not self._choice.state
+        chosen = self._choice.where or self.state is not self._choice.recipe.state
         state: State | None = self.state if chosen and self.result is None else None
 
         def work(job: Job) -> None:
@@ -266,10 +288,12 @@ class SweepPanel(Panel):
         set_visible(self._cancel, not self._runner.synchronous)
 
     def _show_result(self, result: Result) -> None:
-        where = self._choice.where if self.state is self._choice.state else "from another panel"
+        where = (
+            self._choice.where if self.state is self._choice.recipe.state else "from another panel"
+        )
         self._facts.value = report.chosen_point(result, where)
         set_class(self._facts, "rw-stale", False)
-        self.result = result
+        self.set_trait("result", result)
 
     def _draw(self) -> None:
         tracing, choice = self._tracing, self._choice
@@ -280,7 +304,7 @@ class SweepPanel(Panel):
         if not tracing.curves:
             self._plot.figure = style.message(_NOTHING_TO_SWEEP)
             return
-        ringed = self.result is not None and self.state is choice.state
+        ringed = self.result is not None and self.state is choice.recipe.state
         self._plot.figure = curves_figure(
             tracing.curves,
             tracing.plan.axis_title,

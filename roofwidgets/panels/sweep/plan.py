@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from ...intake import State, as_state
-from ...states.catalogue import FAMILIES, Family, Parameter
+from ...states.catalogue import FAMILIES
+from ...states.family import Family, Parameter, value_text
+from ...states.sources import named_family
 from ...sweeps.job import Job
 
 POINTS = 49
@@ -35,7 +35,7 @@ class Plan:
     """A source of states, the parameter to `vary` over `parameters`, and the `values` of the rest.
 
     `compare` names a second parameter and lists its values, one for each curve. `intake` holds
-    dims, part and repair. Make a plan with `of`, which checks it.
+    dims, part, keep and repair. Make a plan with `of`, which checks it.
     """
 
     source: Any
@@ -68,11 +68,11 @@ class Plan:
     def describe(self, name: str, value: Any) -> str:
         """A parameter's value in short, such as "Ω = 5"."""
         symbol = self._parameter(name).label.split()[-1] if self.family else name
-        return f"{symbol} = {number_text(value)}"
+        return f"{symbol} = {value_text(value)}"
 
     @property
     def family(self) -> Family | None:
-        return FAMILIES[self.source] if isinstance(self.source, str) else None
+        return named_family(self.source) if isinstance(self.source, str | Family) else None
 
     @property
     def axis_title(self) -> str:
@@ -117,10 +117,6 @@ class Plan:
     def values_of_curve(self, number: int) -> dict[str, Any]:
         return self.values | ({self.compare[0]: self.compare[1][number]} if self.compare else {})
 
-    def state(self) -> State:
-        """The family's state at `values`."""
-        return as_state(FAMILIES[self.source].build(**self.values), **self.intake)
-
     def limited(self) -> set[str]:
         """The parameters that cannot keep their values all along the sweep."""
         if not (self.family and self.vary):
@@ -148,7 +144,7 @@ class Plan:
                     values = {name: listed[0]} | values
             if vary and parameters is None:
                 swept = self._parameter(vary)
-                parameters = grid(swept.low, swept.high)
+                parameters = swept.choices or grid(swept.low, swept.high)
             return replace(self, vary=vary, parameters=parameters, values=family.clamp(values))
         if self.source is None:
             return self
@@ -169,23 +165,17 @@ class Plan:
         return replace(self, vary=vary, parameters=grid(0, 1) if unranged else self.parameters)
 
     def _parameter(self, name: str) -> Parameter:
-        family = FAMILIES[self.source]
-        family.clamp({name: 0})
-        return next(each for each in family.parameters if each.name == name)
+        return named_family(self.source).parameter(name)
 
     def _possible(self, values: dict[str, Any]) -> list[float]:
         """The sweep's points, as whole numbers where they must be, and within coupled limits."""
-        clamp, whole = FAMILIES[self.source].clamp, self._parameter(self.vary).integer
+        clamp, swept = named_family(self.source).clamp, self._parameter(self.vary)
         reached = []
         for asked in self.parameters or ():
             value = clamp(values | {self.vary: asked})[self.vary]
-            if value == (round(asked) if whole else asked):
+            if value == swept.checked(asked):
                 reached.append(value)
-        return list(dict.fromkeys(reached))
-
-
-def number_text(value: Any) -> str:
-    return f"{float(value):.4g}" if isinstance(value, Real) else str(value)
+        return reached if swept.choices else list(dict.fromkeys(reached))
 
 
 def _equal(first: Any, second: Any) -> bool:
@@ -195,8 +185,8 @@ def _equal(first: Any, second: Any) -> bool:
         return False
 
 
-def _member(name: str, values: dict[str, Any], vary: str, value: float) -> Any:
-    return FAMILIES[name].build(**values | {vary: value})
+def _member(source: Any, values: dict[str, Any], vary: str, value: float) -> Any:
+    return named_family(source).build(**values | {vary: value})
 
 
 def _checked_comparison(compare: Any) -> tuple[str, tuple[Any, ...]] | None:

@@ -30,11 +30,12 @@ def progress(tracing: Tracing, paused: bool, overlays: Collection[str]) -> str:
         sentences.append(f"Within {largest:.0e} of the closed form.".replace("e-", "e−"))
     if len(curves) == 1 and curves[0].is_numeric:
         sentences += _transitions(curves[0])
+    sentences.append(max(curves, key=lambda curve: curve.noise).noise_note)
     for name in sorted(tracing.plan.limited()):
         sentences.append(f"{name} is held at its limit where the chosen value makes no state.")
     if "eigen" in overlays and any(curve.is_degenerate for curve in curves):
         sentences.append("Where eigenvalues repeat, the eigen-ensemble is one choice among many.")
-    return markup.soft(" ".join(sentences)) + _failures(tracing)
+    return markup.soft(" ".join(filter(None, sentences))) + _failures(tracing)
 
 
 def chosen_point(result: Result, where: str) -> str:

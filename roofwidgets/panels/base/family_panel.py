@@ -1,0 +1,81 @@
+"""A panel whose state can be steered through the traits `family` and `values`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import traitlets
+
+from ...states.family import Family
+from ...states.sources import family_of, named_family
+from ...sweeps.job import INTAKE_OPTIONS
+from .panel import Panel
+from .recipe import Recipe, recipe
+from .subject import Problem
+
+
+class FamilyPanel(Panel):
+    """Opens on a state, a function with sliders, a run, a list, or the family `otherwise`."""
+
+    family = traitlets.Any()
+    values = traitlets.Any()
+    result = traitlets.Any(read_only=True)
+
+    def __init__(
+        self, state: Any, family: Any, values: Any, sliders: Any, otherwise: str, **options: Any
+    ) -> None:
+        if "subject" not in options:
+            reading = {name: options.pop(name) for name in INTAKE_OPTIONS if name in options}
+            source = family_of(state, sliders)
+            if state is not None and (family is not None or (values and source is None)):
+                raise ValueError("Give either a state, or a family and its values, not both.")
+            if state is None or source:
+                state = recipe(source or family or otherwise, values or {}, **reading)
+            else:
+                state = Recipe.of(state, **reading)
+        super().__init__(state, **options)
+        self.observe(self._on_family_or_values, ["family", "values"])
+
+    def _traits_of(self, problem: Problem) -> dict[str, Any]:
+        family, values = problem.recipe.family, problem.recipe.values
+        return super()._traits_of(problem) | {"family": _key(family), "values": dict(values)}
+
+    @traitlets.validate("family")
+    def _validate_family(self, proposal: Any) -> Any:
+        return None if proposal.value is None else _key(named_family(proposal.value))
+
+    @traitlets.validate("values")
+    def _validate_values(self, proposal: Any) -> dict[str, Any]:
+        """The values with the rest of the family's. A quick family must be able to build them."""
+        values: Mapping[str, Any] = proposal.value
+        family = None if self.family is None else named_family(self.family)
+        current = self._recipe.values if family is self._recipe.family else {}
+        if values == current:
+            return dict(values)
+        if family is None:
+            raise ValueError("Your own state has no parameters. Set `family` first.")
+        asked = current | dict(values)
+        return family.clamp(asked) if family.slow else self._recipe.at(family, asked).values
+
+    def _on_family_or_values(self, _change: Any) -> None:
+        """Follow the two traits, of which both may have been assigned at once."""
+        family = None if self.family is None else named_family(self.family)
+        new_values = self.values != self._recipe.values
+        if self.comm is None or (family is self._recipe.family and not new_values):
+            return
+        with self._guard():
+            model = self._subject.model
+            if family is None:
+                self._subject.leave_family()
+            elif model and model.family is family and not new_values:
+                self._subject.change(recipe=model)
+            else:
+                self._subject.go(family, self.values if new_values else {})
+
+    def _slide_to(self, values: Mapping[str, Any]) -> None:
+        if family := self._recipe.family:
+            self._subject.go(family, values)
+
+
+def _key(family: Family | None) -> Any:
+    """A family of the catalogue goes by its name."""
+    return family.name if family and family.listed else family

@@ -1,0 +1,60 @@
+"""A control for each parameter of a family."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import ipywidgets as w
+
+from ...states.family import Family, Parameter, value_text
+from .widgets import discard, dropdown, int_slider, move_to, slider
+
+
+class Sliders(w.Box):
+    """They stand ahead of the widgets `after`. `adopt` gets each new control and its name."""
+
+    def __init__(
+        self, adopt: Callable[[str, w.Widget], object], *looks: str, after: Sequence[w.Widget] = ()
+    ) -> None:
+        super().__init__(after, _dom_classes=looks)
+        self.by_name: dict[str, Any] = {}
+        self._adopt, self._after = adopt, after
+        self._family: Family | None = None
+
+    def __getitem__(self, name: str) -> Any:
+        return self.by_name[name]
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {name: each.value for name, each in self.by_name.items()}
+
+    def show(self, family: Family | None, values: Mapping[str, Any]) -> None:
+        if family is not self._family:
+            self._family, old = family, self.by_name.values()
+            self.by_name = {
+                each.name: _control(each) for each in (family.parameters if family else ())
+            }
+            for name, each in self.by_name.items():
+                self._adopt(name, each)
+            self.children = [*self.by_name.values(), *self._after]
+            discard(*old)
+        for name, each in self.by_name.items():
+            if each.has_trait("options"):
+                each.value = values[name]
+            else:
+                move_to(each, values[name])
+
+
+def _control(parameter: Parameter) -> w.Widget:
+    label, default, low, high = parameter.label, parameter.default, parameter.low, parameter.high
+    if parameter.choices:
+        options = [(value_text(each), each) for each in parameter.choices]
+        if parameter.ordered:
+            return w.SelectionSlider(options=options, description=label)
+        return dropdown(label, options)
+    if parameter.integer:
+        return int_slider(
+            label, int(default), int(low), int(high), step=max(1, int(parameter.step))
+        )
+    decimals = max(2, -math.floor(math.log10(parameter.step)))
+    return slider(label, default, low, high, parameter.step, readout_format=f".{decimals}f")

@@ -1,0 +1,101 @@
+"""The choice of the cut: a button for each subsystem, and the map of the pairs."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import ipywidgets as w
+
+from ...figures.pairs import Pair, map_of, pair_values
+from ...measures import MEASURES, Measure
+from ..base import markup
+from ..base.plot import Click, Plot
+from ..base.recipe import Recipe
+from ..base.runner import Job
+from ..base.widgets import button, column, discard, row, set_class, set_visible, toolbar
+
+_PLACES = {"A": "on side A", "B": "on side B", "out": "traced out"}
+_NEXT = {"A": "B", "B": "out", "out": "A"}
+_HOW = "Click a subsystem to move it to A, to B or out. Click a cell of the map to open that pair."
+
+
+class CutControls(w.VBox):
+    """Calls ``choose(keep, part)``. `watch` attaches a handler to a button."""
+
+    def __init__(self, choose: Callable[[list[int], list[int]], object], watch: Callable) -> None:
+        self.buttons = toolbar()
+        self.plot = Plot("The entanglement of each pair of subsystems", height=290)
+        self._words = w.HTML()
+        self._choose, self._watch = choose, watch
+        self._places: list[str] = []
+        self._problem: tuple[Any, ...] = ()
+        self._values: dict[Pair, float] = {}
+        self._ringed: list[int] = []
+        self._complete = False
+        side = column(
+            w.HTML(markup.heading("The cut")), self.buttons, self._words, width=250, grow=2
+        )
+        picture = column(self.plot.add_class("rw-square"), width=470, grow=3)
+        super().__init__([row(side, picture)])
+
+    def show(self, recipe: Recipe, measure: Measure, base: float) -> None:
+        dims = recipe.whole.dims
+        problem = recipe.whole, measure if measure.bipartite else MEASURES["formation"], base
+        if problem != self._problem:
+            self._problem, self._values, self._complete = problem, {}, len(dims) < 3
+            set_class(self.plot, "rw-stale", True)
+        set_visible(self, len(dims) > 2)
+        if len(dims) < 3:
+            return
+        if len(dims) != len(old := self.buttons.children):
+            made = [self._watch(button("…"), partial(self._move, n)) for n in range(len(dims))]
+            self.buttons.children = made
+            discard(*old)
+        side_a, side_b = recipe.sides
+        self._places = [
+            "A" if n in side_a else "B" if n in side_b else "out" for n in range(len(dims))
+        ]
+        self._ringed = side_a + side_b if len(side_a + side_b) == 2 else []
+        self._label()
+        if self._complete:
+            self._draw(self._values)
+
+    def fill(self, job: Job) -> None:
+        """Solve the pairs, unless that is done."""
+        if self._complete:
+            return
+        values, (whole, measure, base) = {}, self._problem
+        for pair, value in pair_values(whole, measure, base, lambda: job.stopped):
+            values[pair] = value
+            if job.seconds > 0.5:
+                job.stream(self._draw, dict(values))
+        job.publish(self._draw, values, not job.stopped)
+
+    def open_pair(self, click: Click) -> None:
+        if click.x != click.y:
+            self._choose([int(click.y), int(click.x)], [int(click.y)])
+
+    def _draw(self, values: dict[Pair, float], complete: bool | None = None) -> None:
+        whole, measure, base = self._problem
+        self._values, self._complete = values, complete or self._complete
+        self.plot.figure = map_of(values, len(whole.dims), measure, base, self._ringed)
+        set_class(self.plot, "rw-stale", False)
+
+    def _move(self, number: int) -> None:
+        self._places[number] = _NEXT[self._places[number]]
+        self._label()
+        if {"A", "B"} <= set(self._places):
+            kept = [n for n, place in enumerate(self._places) if place != "out"]
+            self._choose(kept, [n for n in kept if self._places[n] == "A"])
+
+    def _label(self) -> None:
+        dims = self._problem[0].dims
+        for n, (each, place) in enumerate(zip(self.buttons.children, self._places, strict=True)):
+            each.description = f"{n}: {place}"
+            each.tooltip = f"Subsystem {n}, of dimension {dims[n]}, is {_PLACES[place]}"
+            each._dom_classes = [f"rw-side-{place.lower()}"]
+        lacking = " and ".join(side for side in "AB" if side not in self._places)
+        warning = f"Nothing is on side {lacking} yet, so the last cut is still shown." * bool(
+            lacking
+        )
+        self._words.value = markup.soft(_HOW) + markup.note(warning, "warning")

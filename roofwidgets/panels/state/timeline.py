@@ -1,0 +1,110 @@
+"""The play button of a run or a list of states, and its curve."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from ...figures.curves import timeline_figure
+from ...measures import Measure
+from ...results import Result
+from ...sweeps.curve import Curve
+from ...sweeps.job import Point
+from ..base import markup
+from ..base.follower import Follower
+from ..base.metronome import Metronome
+from ..base.plot import Click, Plot
+from ..base.recipe import Recipe
+from ..base.runner import Job
+from ..base.widgets import set_visible, stack, toolbar
+
+
+class Timeline(w.VBox):
+    """Shows itself for a family that has steps. `step` moves the panel to new values."""
+
+    def __init__(self, step: Callable[[dict[str, Any]], object]) -> None:
+        self.play = w.ToggleButton(description="Play", tooltip="Step through the states")
+        self.metronome = Metronome(0.15)
+        self.plot = Plot("The entanglement at each step, with the present one marked", height=230)
+        self.player = toolbar(self.play, self.metronome)
+        self._notes = w.HTML()
+        self._step = step
+        self._key: tuple[Any, ...] = ()
+        self._curve, self._now = Curve([]), 0
+        super().__init__([stack(self.player, self.plot, self._notes)])
+
+    def show(self, recipe: Recipe, measure: Measure, base: float) -> None:
+        self._recipe, self._measure, self._base = recipe, measure, base
+        self._steps = steps = recipe.family.steps if recipe.family else None
+        set_visible(self, steps is not None)
+        if (key := (recipe.family, recipe.reading, measure, base)) != self._key:
+            self._key, self._curve = key, Curve(steps.choices if steps else [])
+        if steps is None:
+            self.play.value = self.metronome.running = False
+            return
+        self._now = steps.choices.index(recipe.values[steps.name])
+        self._draw()
+
+    def toggle(self) -> None:
+        self.metronome.running = self.play.value
+        self.play.description = "Pause" if self.play.value else "Play"
+        if self.play.value and self._now == len(self._curve.parameters) - 1:
+            self._go_to(0)
+
+    def advance(self) -> None:
+        """One beat of Play, which waits for each value to be known."""
+        if self.play.value and self._curve.finished[self._now]:
+            if self._now == len(self._curve.parameters) - 1:
+                self.play.value = False
+                return
+            try:
+                self._go_to(self._now + 1)
+            except ValueError:
+                self.play.value = False
+                raise
+
+    def open_point(self, click: Click) -> None:
+        if click.trace == 0:
+            self._go_to(click.point)
+
+    def _go_to(self, index: int) -> None:
+        if self._steps:
+            self._step({self._steps.name: self._steps.choices[index]})
+
+    def note(self, result: Result) -> None:
+        """Take the finished solve of the present state."""
+        if self._steps:
+            self._curve.record(Point(self._now, None, result))
+            self._draw()
+
+    def fill(self, job: Job) -> None:
+        """Solve the steps that are missing, from the present one on."""
+        recipe, steps, curve, follower = self._recipe, self._steps, self._curve, Follower()
+        options = {"measure": self._measure, "base": self._base, "callback": lambda _: job.stopped}
+        if steps is None or recipe.family is None:
+            return
+        missing = np.flatnonzero(~curve.finished).tolist()
+        for index in sorted(missing, key=lambda index: index < self._now):
+            try:
+                state = recipe.at(recipe.family, {steps.name: steps.choices[index]}).state
+                point = Point(index, None, follower.solve(state, **options))
+            except ValueError as error:
+                point = Point(index, None, error=str(error))
+            if job.stopped:
+                break
+            job.publish(curve.record, point)
+            job.stream(self._draw)
+        job.publish(self._draw)
+
+    def _draw(self) -> None:
+        curve, measure = self._curve, self._measure
+        label = self._steps.label if self._steps else ""
+        unit = measure.unit(self._base)
+        self.plot.figure = timeline_figure(curve, label, measure.label, unit, self._now)
+        failed = [
+            f"{len(curve.errors)} of the states failed: {e:.400}" for e in curve.errors.values()
+        ]
+        self._notes.value = markup.soft(curve.noise_note) + markup.note(
+            "".join(failed[:1]), "warning"
+        )
