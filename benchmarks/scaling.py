@@ -27,14 +27,13 @@ def _measure(work: Callable[[], Any]) -> tuple[Any, float, str]:
 
 
 def _solves(title: str, cases: dict[str, Any]) -> None:
-    head(title, "Seconds", "Of which the search", "MB", "Members", "Gap", "Ended")
+    head(title, "Seconds", "MB", "Members", "Gap", "Ended")
     for name, state in cases.items():
         # A State remembers its reductions, so each run gets a new one.
         fresh = partial(_copy, state)
         result, seconds, memory = _measure(lambda fresh=fresh: rw.solve(fresh(), settings=LIMITED))
         gap = "not checked" if result.gap is None else f"{result.gap:.0e}"
-        times = f"{seconds:.3f}", f"{result.history[-1].seconds:.3f}"
-        row(name, *times, memory, len(result.ensemble), gap, result.stop_reason.value)
+        row(name, f"{seconds:.3f}", memory, len(result.ensemble), gap, result.stop_reason.value)
 
 
 def _copy(state: Any) -> Any:
