@@ -18,13 +18,12 @@ from ..results.table import ensemble_table
 from ..solver.mixing import with_plain_phases
 from ..solver.projections import random_mixers
 from ..solver.settings import Settings
-from ..sweeps.job import INTAKE_OPTIONS
 from ..sweeps.table import csv_text
 from .base.export import Copy, Download, figure_download, result_download
 from .base.follower import Follower
 from .base.panel import Panel
 from .base.plot import Plot
-from .base.recipe import Recipe
+from .base.recipe import Recipe, take_reading
 from .base.runner import Job
 from .base.widgets import button, dropdown, set_choices, set_visible, slider, toolbar
 
@@ -51,7 +50,7 @@ class MixingPanel(Panel):
         if state is None and isinstance(start, Ensemble):
             state = start.state
             options = {"measure": _as_argument(start.measure), "base": start.base} | options
-        reading = {name: options.pop(name) for name in INTAKE_OPTIONS if name in options}
+        reading = take_reading(options)
         state = as_state(states.decohered_bell(1 / 3, 1 / 3) if state is None else state, **reading)
         if not isinstance(seed, Integral) or seed < 0:
             raise ValueError(f"seed={seed!r} must be a whole number, 0 or more.")

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ..solver.reductions import density_matrix
+
 # Past this side, a decomposition of the dense matrix takes many seconds.
 _LARGEST_SIDE = 1024
 
@@ -9,12 +11,6 @@ _LARGEST_SIDE = 1024
 def is_small(tensor: np.ndarray) -> bool:
     """Whether the dense matrix can be afforded."""
     return tensor[0].size <= _LARGEST_SIDE
-
-
-def density_matrix(tensor: np.ndarray) -> np.ndarray:
-    """ρ."""
-    rows = tensor.reshape(len(tensor), -1)
-    return rows.T @ rows.conj()
 
 
 def partial_transpose(tensor: np.ndarray) -> np.ndarray:

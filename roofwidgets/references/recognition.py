@@ -9,7 +9,8 @@ import numpy as np
 from ..intake import State, as_state
 from ..intake.qobj import as_ket
 from ..measures import MEASURES, BlackBox, Measure, resolve
-from .matrices import density_matrix, is_small, partial_transpose
+from ..solver.reductions import density_matrix
+from .matrices import is_small, partial_transpose
 from .roofs import concurrence_roof, ghz_w_roof, isotropic_roof
 from .two_qubits import concurrence_of
 

@@ -63,6 +63,12 @@ def plain_block(tensor: np.ndarray, weight: float = 1.0, lift: np.ndarray | None
     return Block(weight, tensor, lift, plain_constraint(rank), np.ones((1, rank)))
 
 
+def density_matrix(tensor: np.ndarray) -> np.ndarray:
+    """ρ."""
+    rows = tensor.reshape(len(tensor), -1)
+    return rows.T @ rows.conj()
+
+
 def cut_to_support(tensor: np.ndarray) -> np.ndarray:
     """Restrict each side to the support of its reduced state.
 
@@ -157,9 +163,8 @@ def _pieces(tensor: np.ndarray) -> list[np.ndarray]:
     """The parts on the sets of levels of side B that ρ does not couple, if there are several."""
     if _is_joined(tensor):
         return []
-    rank, dim_a, dim_b = tensor.shape
-    rows = tensor.reshape(rank, -1)
-    coupled = abs(rows.T @ rows.conj()) > _NOISE_COUPLING
+    _, dim_a, dim_b = tensor.shape
+    coupled = abs(density_matrix(tensor)) > _NOISE_COUPLING
     linked = coupled.reshape(dim_a, dim_b, dim_a, dim_b).any(axis=(0, 2))
     count, labels = connected_components(linked, directed=False)
     return [tensor[:, :, labels == label] for label in range(count)] if count > 1 else []

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from .constraint import Constraint
 from .lattice import kinds, separating_phases, symmetry_group
 from .projections import project
-from .reductions import Block
+from .reductions import Block, density_matrix
 
 # Entries of ρ up to the first size may be an integrator's noise. The second is rounding.
 _MOST_NOISE = 1e-8
@@ -89,7 +89,7 @@ def _strongest_correlations(tensor: np.ndarray) -> Iterator[np.ndarray]:
     Each goes over into itself under a good part of the symmetries.
     """
     _, dim_a, dim_b = tensor.shape
-    rho = _dense(tensor).reshape(dim_a, dim_b, dim_a, dim_b)
+    rho = density_matrix(tensor).reshape(dim_a, dim_b, dim_a, dim_b)
     # Re + Im maps the Hermitian matrices of one side onto the real ones.
     realigned = (1 - 1j) * rho + (1 + 1j) * rho.transpose(2, 1, 0, 3)
     realigned = (realigned.real + realigned.imag).transpose(0, 2, 1, 3).reshape(dim_a**2, -1)
@@ -105,7 +105,7 @@ def _strongest_correlations(tensor: np.ndarray) -> Iterator[np.ndarray]:
 def _pattern(tensor: np.ndarray) -> _Pattern | None:
     """The phases that leave ρ as it is in this basis, and those that make it real."""
     _, dim_a, dim_b = tensor.shape
-    rho = _dense(tensor)
+    rho = density_matrix(tensor)
     sizes = abs(rho)
     if (sizes > _MOST_NOISE).all(axis=0).any() and not _could_be_real(rho):
         return None
@@ -176,8 +176,3 @@ def _in_words(orders: np.ndarray, sectors: int, real: bool) -> str:
     if words:
         words[-1] += f" ({sectors} sectors)"
     return " and ".join(words + ["a real ρ"] * real)
-
-
-def _dense(tensor: np.ndarray) -> np.ndarray:
-    rows = tensor.reshape(len(tensor), -1)
-    return rows.T @ rows.conj()

@@ -7,9 +7,8 @@ import traitlets
 
 from ...states.family import Family
 from ...states.sources import family_of, named_family
-from ...sweeps.job import INTAKE_OPTIONS
 from .panel import Panel
-from .recipe import Recipe, recipe
+from .recipe import Recipe, recipe, take_reading
 from .subject import Problem
 
 
@@ -24,7 +23,7 @@ class FamilyPanel(Panel):
         self, state: Any, family: Any, values: Any, sliders: Any, otherwise: str, **options: Any
     ) -> None:
         if "subject" not in options:
-            reading = {name: options.pop(name) for name in INTAKE_OPTIONS if name in options}
+            reading = take_reading(options)
             source = family_of(state, sliders)
             if state is not None and (family is not None or (values and source is None)):
                 raise ValueError("Give either a state, or a family and its values, not both.")

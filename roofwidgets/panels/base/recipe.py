@@ -8,6 +8,7 @@ from ...intake import State, StateError, as_state
 from ...intake.dimensions import plain_keep, plain_part
 from ...states.family import Family
 from ...states.sources import named_family
+from ...sweeps.job import INTAKE_OPTIONS
 
 _CUT = ("keep", "part")
 
@@ -56,6 +57,11 @@ class Recipe:
         kept = sorted(self.reading.get("keep", range(len(self.whole.dims))))
         side_a = [kept[index] for index in self.state.part]
         return side_a, [index for index in kept if index not in side_a]
+
+
+def take_reading(options: dict[str, Any]) -> dict[str, Any]:
+    """Remove from a panel's options those that say how to read a state, and return them."""
+    return {name: options.pop(name) for name in INTAKE_OPTIONS if name in options}
 
 
 def recipe(family: Any, values: Mapping[str, Any], **reading: Any) -> Recipe:

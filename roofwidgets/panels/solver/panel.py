@@ -12,11 +12,10 @@ from ...figures import search, style
 from ...figures.ensemble import members
 from ...intake.parameters import whole
 from ...solver.settings import Settings
-from ...sweeps.job import INTAKE_OPTIONS
 from ..base.export import Download, figure_download, result_download
 from ..base.panel import Panel
 from ..base.plot import Click, Plot
-from ..base.recipe import recipe
+from ..base.recipe import recipe, take_reading
 from ..base.runner import Job
 from ..base.widgets import (
     button,
@@ -94,7 +93,7 @@ class SolverPanel(Panel):
             )
         seed = whole("seed", seed, 0)
         if state is None:
-            reading = {name: options.pop(name) for name in INTAKE_OPTIONS if name in options}
+            reading = take_reading(options)
             state = recipe(*next(iter(experiments.EXAMPLES.values())), **reading)
         super().__init__(state, **options)
         self._bench: Bench = Bench(self.state, self._measure, self.base)

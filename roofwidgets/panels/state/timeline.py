@@ -27,12 +27,11 @@ class Timeline(w.VBox):
         self.play = w.ToggleButton(description="Play", tooltip="Step through the states")
         self.metronome = Metronome(0.15)
         self.plot = Plot("The entanglement at each step, with the present one marked", height=230)
-        self.player = toolbar(self.play, self.metronome)
         self._notes = w.HTML()
         self._step = step
         self._key: tuple[Any, ...] = ()
         self._curve, self._now = Curve([]), 0
-        super().__init__([stack(self.player, self.plot, self._notes)])
+        super().__init__([stack(toolbar(self.play, self.metronome), self.plot, self._notes)])
 
     def show(self, recipe: Recipe, measure: Measure, base: float) -> None:
         self._recipe, self._measure, self._base = recipe, measure, base

@@ -12,11 +12,10 @@ from ...intake import State
 from ...results import Result
 from ...solver.settings import Settings
 from ...sweeps.curve import curves_as_csv
-from ...sweeps.job import INTAKE_OPTIONS
 from ..base.export import Download, figure_download, result_download
 from ..base.panel import Panel
 from ..base.plot import Click, Plot
-from ..base.recipe import Recipe
+from ..base.recipe import Recipe, take_reading
 from ..base.runner import Job
 from ..base.widgets import button, checkbox, set_class, set_visible, toolbar
 from . import report
@@ -94,7 +93,7 @@ class SweepPanel(Panel):
         n_jobs: int | None = None,
         **options: Any,
     ) -> None:
-        intake = {name: options.pop(name) for name in INTAKE_OPTIONS if name in options}
+        intake = take_reading(options)
         asked = {"parameters": parameters, "vary": vary, "values": values, "compare": compare}
         plan = first_plan(preset, source=family, intake=intake, **asked)
         overlays = {overlays} if isinstance(overlays, str) else set(overlays)
