@@ -160,6 +160,8 @@ def plain_part(given: Any) -> tuple[int, ...]:
 def plain_dims(given: Any) -> tuple[int, ...]:
     """Dims as a flat tuple, from a list or from qutip's pair of lists."""
     sides = list(given) if _is_list(given) else [given]
+    if sides and all(type(dim) is int and 0 < dim < 2**63 for dim in sides):
+        return tuple(sides)
     if len(sides) == 2 and all(map(_is_list, sides)):
         left, right = (_whole_numbers(side, "dims", "[2, 3]") for side in sides)
         if left != right and 1 not in (math.prod(left), math.prod(right)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ from .uncertainty import estimate
 
 # A larger matrix is traced before it is diagonalised, so only what is kept of it is checked.
 _LARGEST_CHECKED_WHOLE = 256
+# Up to so many entries are kept with a state, to judge their uncertainty when it is asked for.
+_MOST_KEPT_ENTRIES = 2**12
 
 
 def as_state(
@@ -74,8 +77,8 @@ def as_state(
     >>> as_state([0.6, 0, 0, 0, 0, 0.8], dims=[2, 3])
     <State of rank 1: 2 × 3, subsystems 0 | 1>
     """
+    repairs.check_repair(repair)
     if isinstance(obj, State):
-        repairs.check_repair(repair)
         if keep is not None:
             return _cut_anew(obj, dims, None).traced(keep, part)
         return obj if dims is None and part is None else _cut_anew(obj, dims, part)
@@ -84,10 +87,11 @@ def as_state(
         reading.integrator_error = getattr(obj, INTEGRATOR_ERROR, 0.0)
         if obj.isbra:
             reading.notes.append(BRA_NOTE)
-    else:
-        reading = foreign.reading_of(obj)
-        if not is_sparse(reading.entries):
-            reading.entries = dense_array(reading.entries)
+        # A Qobj says what it is, so there is no layout to guess.
+        return _state_of(reading, dims, part, keep, repair)
+    reading = foreign.reading_of(obj)
+    if not is_sparse(reading.entries):
+        reading.entries = dense_array(reading.entries)
     reading.is_object = True
     return checked_state(reading, dims, part=part, keep=keep, repair=repair)
 
@@ -116,6 +120,11 @@ def checked_state(
     reading = replace(reading, notes=[*reading.notes], doubts=[*reading.doubts])
     reading = with_words_heeded(one_state(reading, dims, index))
     check_is_state(reading)
+    return _state_of(reading, dims, part, keep, repair)
+
+
+@limits.within_memory()
+def _state_of(reading: Reading, dims: Any, part: Any, keep: Any, repair: str | None) -> State:
     source, notes, rows = reading.entries, reading.notes + reading.doubts, None
     if is_sparse(source) and source.ndim == 2 and source.shape[0] == source.shape[1]:
         (entries, rows), size = occupied_block(source), source.shape[0]
@@ -124,7 +133,7 @@ def checked_state(
         size = len(entries)
     dims = dimensions.choose_dims(size, dims, reading.dims, notes)
     is_dense = entries.ndim == 2 and rows is None
-    given = entries, reading, dims
+    whole, whole_dims = entries, dims
     if keep is None:
         side = dimensions.choose_part(dims, part, notes)
     elif is_dense and size > _LARGEST_CHECKED_WHOLE:
@@ -146,8 +155,12 @@ def checked_state(
         factor[rows] = block
     for doubt in reading.doubts:
         warn(doubt)
-    known_to = estimate(*given, float(negative.sum()), rows)
-    state = State(factor, dims, side, notes, float(negative.max(initial=0)), *known_to)
+    noise = float(negative.max(initial=0))
+    facts = replace(reading, entries=None, words=""), whole_dims, float(negative.sum()), rows
+    if whole.size <= _MOST_KEPT_ENTRIES:
+        state = State(factor, dims, side, notes, noise, partial(estimate, whole.copy(), *facts))
+    else:
+        state = State(factor, dims, side, notes, noise, *estimate(whole, *facts))
     return state if keep is None else state.traced(keep, part)
 
 

@@ -130,7 +130,9 @@ def rank_cutoff(side: int) -> float:
 
 def with_tidy_phases(factor: np.ndarray) -> np.ndarray:
     """Turn each column, in place, so that its first sizeable entry is real and positive."""
-    for columns in np.array_split(factor, min(factor.size // 2**20 + 1, factor.shape[1]), axis=1):
+    width = 2**20 // len(factor) + 1
+    for start in range(0, factor.shape[1], width):
+        columns = factor[:, start : start + width]
         sizes = abs(columns)
         first = (sizes > 0.01 * sizes.max(axis=0)).argmax(axis=0), np.arange(columns.shape[1])
         columns *= sizes[first] / columns[first]

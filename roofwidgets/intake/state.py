@@ -1,7 +1,7 @@
 """A checked state, held as its factor."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +19,7 @@ from . import dimensions, limits
 from .ensembles import factor_of_ensemble, factor_of_rows
 from .errors import StateError
 from .qobj import load_qutip
+from .uncertainty import Estimate
 
 
 class State:
@@ -37,11 +38,6 @@ class State:
         What was assumed or repaired on the way in.
     noise
         The size of the negative eigenvalue that was mended on the way in, or 0.
-    uncertainty
-        An upper estimate of the trace norm of the difference from the state that was meant. It is
-        0 if the input is exact to double precision, as far as can be told.
-    uncertainty_source
-        What limits the input, such as "its single precision", or "".
     """
 
     def __init__(
@@ -51,15 +47,17 @@ class State:
         part: Sequence[int] = (0,),
         notes: Sequence[str] = (),
         noise: float = 0.0,
-        uncertainty: float = 0.0,
+        uncertainty: float | Callable[[], Estimate] = 0.0,
         uncertainty_source: str = "",
     ) -> None:
         self.dims = tuple(dims)
         self.part = tuple(part)
         self.notes = tuple(notes)
         self.noise = noise
-        self.uncertainty = float(uncertainty)
-        self.uncertainty_source = uncertainty_source
+        # A function puts off the work until a verdict needs it.
+        self._estimate: Estimate | Callable[[], Estimate] = (
+            uncertainty if callable(uncertainty) else (float(uncertainty), uncertainty_source)
+        )
         # Large states are mostly zeros, and a sweep holds many of them.
         self._occupied: np.ndarray = np.asarray(factor.any(axis=1))
         is_shared = factor.size > 2**20 and not factor.flags.writeable and self._occupied.all()
@@ -108,9 +106,28 @@ class State:
         return state if keep is None else state.traced(keep, part)
 
     @property
-    def _precision(self) -> tuple[float, float, str]:
+    def uncertainty(self) -> float:
+        """An upper estimate of the trace norm of the difference from the state that was meant.
+
+        It is 0 if the input is exact to double precision, as far as can be told.
+        """
+        return float(self._judged[0])
+
+    @property
+    def uncertainty_source(self) -> str:
+        """What limits the input, such as "its single precision", or ""."""
+        return self._judged[1]
+
+    @cached_property
+    def _judged(self) -> Estimate:
+        return self._estimate() if callable(self._estimate) else self._estimate
+
+    @property
+    def _precision(self) -> tuple[Any, ...]:
         """What another cut inherits. A partial trace never increases a trace distance."""
-        return self.noise, self.uncertainty, self.uncertainty_source
+        if callable(self._estimate):
+            return self.noise, self._estimate
+        return self.noise, *self._estimate
 
     @limits.within_memory()
     def traced(self, keep: Any, part: Any = None) -> "State":

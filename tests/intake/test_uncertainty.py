@@ -106,3 +106,13 @@ def test_it_survives_another_cut_and_cannot_be_changed():
         assert other.uncertainty_source == state.uncertainty_source
     with pytest.raises(AttributeError):
         state.uncertainty = 0
+
+
+def test_the_uncertainty_is_that_of_the_numbers_as_they_were_given():
+    matrix = rw.states.random([2, 2]).full().round(4)
+    expected = rw.as_state(matrix).uncertainty
+    state = rw.as_state(matrix)
+    matrix[:] = np.eye(4) / 4
+    others = pickle.loads(pickle.dumps(state)), rw.as_state(state, part=[1])
+    assert [each.uncertainty for each in (state, *others)] == [expected] * 3
+    assert expected > 1e-4
