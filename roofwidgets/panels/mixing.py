@@ -239,6 +239,9 @@ class MixingPanel(Panel):
         ]
         self._edits, self._jumps = made[:2], made[2:]
 
+    def _mutable_parts(self) -> list[Any]:
+        return [*super()._mutable_parts(), self._desk]
+
     def _inputs(self) -> Iterator[Input]:
         yield from super()._inputs()
         dice = self.controls["random"]

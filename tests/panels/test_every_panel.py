@@ -111,6 +111,40 @@ def test_updates_leak_nothing(open_panel, name):
     assert after[2] < objects + 500
 
 
+def attributes_behind(panel):
+    """Each object of this package that a panel can reach, with a copy of its attributes."""
+    found, pending = {}, [panel]
+    while pending:
+        thing = pending.pop()
+        if isinstance(thing, list | tuple | dict):
+            pending += thing.values() if isinstance(thing, dict) else thing
+        elif id(thing) not in found and type(thing).__module__.startswith("roofwidgets"):
+            attributes = getattr(thing, "__dict__", {})
+            found[id(thing)] = thing, dict(attributes)
+            pending += attributes.values()
+    return found.values()
+
+
+@pytest.mark.parametrize("name", PANELS)
+def test_a_recording_puts_back_all_that_a_panel_remembers(open_panel, name, tmp_path):
+    """If this fails, the object that it names is missing from the panel's `_mutable_parts`."""
+    offered, vary = {
+        "StatePanel": (["x"], {"x": [0.1]}),
+        "SolverPanel": (["unit"], ["unit"]),
+        "SweepPanel": (["unit"], ["unit"]),
+        "Explorer": (["state"], {"x": [0.1]}),
+    }.get(name, (["angle"], {"angle": [20]}))
+    panel = open_panel(name, controls=offered)
+    before = attributes_behind(panel)
+    panel.to_html(tmp_path / "page.html", vary=vary)
+    changed = {
+        type(thing).__name__
+        for thing, attributes in before
+        if any(vars(thing)[key] is not value for key, value in attributes.items())
+    }
+    assert changed <= {"Follower", "Request"}  # Neither affects what shows.
+
+
 @pytest.mark.parametrize("name", SOLVING)
 def test_a_slow_old_answer_never_replaces_a_newer_one(open_panel, name):
     started, release = threading.Event(), threading.Event()

@@ -158,6 +158,9 @@ class Panel(SubjectBox, Published, Recordable):
             if all(_WITHHELD in child._dom_classes for child in inside):
                 box.add_class(_WITHHELD)
 
+    def _mutable_parts(self) -> list[Any]:
+        return [self._subject, self._runner, self._loader]
+
     def _inputs(self) -> Iterator[Input]:
         for name in ("measure", "unit"):
             yield Choice(name, [self.controls[name]], usual=False)

@@ -178,6 +178,9 @@ class Exercise(Panel):
         self._answer = answer
         self._check.disabled = answer is None
 
+    def _mutable_parts(self) -> list[Any]:
+        return [*super()._mutable_parts(), self._task]
+
     def _inputs(self) -> Iterator[Input]:
         yield from self._task.inputs(self._answer)
         yield Check("check", [self._check], is_right=lambda: self.solved)

@@ -235,6 +235,9 @@ class SolverPanel(Panel):
         if not self.busy and click.customdata in range(len(self._bench.runs)):
             self._choose(click.customdata, None if self._bench.kind == "scan" else round(click.x))
 
+    def _mutable_parts(self) -> list[Any]:
+        return [*super()._mutable_parts(), self._bench]
+
     def _inputs(self) -> Iterator[Input]:
         yield from super()._inputs()
         yield Buttons("studies", self._studies, resets=("scrub",))

@@ -189,6 +189,9 @@ class StatePanel(FamilyPanel):
             self._control(name, slider)
         set_visible(slider, self._only is None or name in self._only)
 
+    def _mutable_parts(self) -> list[Any]:
+        return [*super()._mutable_parts(), self._timeline.curve]
+
     def _inputs(self) -> Iterator[Input]:
         yield from super()._inputs()
         steps = self._sourced.family and self._sourced.family.steps

@@ -30,7 +30,7 @@ class Timeline(w.VBox):
         self._notes = w.HTML()
         self._step = step
         self._key: tuple[Any, ...] = ()
-        self._curve, self._now = Curve([]), 0
+        self.curve, self._now = Curve([]), 0
         super().__init__([stack(toolbar(self.play, self.metronome), self.plot, self._notes)])
 
     def show(self, sourced: SourcedState, measure: Measure, base: float) -> None:
@@ -38,7 +38,7 @@ class Timeline(w.VBox):
         self._steps = steps = sourced.family.steps if sourced.family else None
         set_visible(self, steps is not None)
         if (key := (sourced.family, sourced.reading, measure, base)) != self._key:
-            self._key, self._curve = key, Curve(steps.choices if steps else [])
+            self._key, self.curve = key, Curve(steps.choices if steps else [])
         if steps is None:
             self.play.value = self.metronome.running = False
             return
@@ -48,13 +48,13 @@ class Timeline(w.VBox):
     def toggle(self) -> None:
         self.metronome.running = self.play.value
         self.play.description = "Pause" if self.play.value else "Play"
-        if self.play.value and self._now == len(self._curve.parameters) - 1:
+        if self.play.value and self._now == len(self.curve.parameters) - 1:
             self._go_to(0)
 
     def advance(self) -> None:
         """One beat of Play, which waits for each value to be known."""
-        if self.play.value and self._curve.finished[self._now]:
-            if self._now == len(self._curve.parameters) - 1:
+        if self.play.value and self.curve.finished[self._now]:
+            if self._now == len(self.curve.parameters) - 1:
                 self.play.value = False
                 return
             try:
@@ -74,12 +74,12 @@ class Timeline(w.VBox):
     def note(self, result: Result) -> None:
         """Take the finished solve of the present state."""
         if self._steps:
-            self._curve.record(Point(self._now, None, result))
+            self.curve.record(Point(self._now, None, result))
             self._draw()
 
     def fill(self, request: Request) -> None:
         """Solve the steps that are missing, from the present one on."""
-        sourced, steps, curve, follower = self._sourced, self._steps, self._curve, Follower()
+        sourced, steps, curve, follower = self._sourced, self._steps, self.curve, Follower()
         options = {
             "measure": self._measure,
             "base": self._base,
@@ -102,7 +102,7 @@ class Timeline(w.VBox):
         request.publish(self._draw)
 
     def _draw(self) -> None:
-        curve, measure = self._curve, self._measure
+        curve, measure = self.curve, self._measure
         label = self._steps.label if self._steps else ""
         unit = measure.unit(self._base)
         self.plot.figure = timeline_figure(curve, label, measure.label, unit, self._now)

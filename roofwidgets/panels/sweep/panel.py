@@ -208,6 +208,9 @@ class SweepPanel(Panel):
         clash = compare and compare[0] == vary
         self._change(vary=vary, parameters=None, compare=None if clash else compare)
 
+    def _mutable_parts(self) -> list[Any]:
+        return [*super()._mutable_parts(), self._form, self._traced, *self._traced.curves]
+
     def _inputs(self) -> Iterator[inputs.Input]:
         yield from super()._inputs()
         for name, box in self._overlays.items():

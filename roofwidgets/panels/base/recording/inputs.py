@@ -192,6 +192,10 @@ class Recordable:
         """In the order in which they are set. Those that do not show are passed over."""
         yield from ()
 
+    def _mutable_parts(self) -> list[Any]:
+        """The objects, other than widgets, that it changes in place. A recording puts them back."""
+        return []
+
 
 def is_shown(widget: w.Widget) -> bool:
     return {"rw-hidden", "rw-withheld"}.isdisjoint(getattr(widget, "_dom_classes", ()))

@@ -15,12 +15,10 @@ import ipywidgets as w
 import numpy as np
 import traitlets
 
-from ..follower import Follower
 from ..runner import PAGE_LOCK, Runner, in_this_thread
 from .comms import Silent, on_construction, open_silently
+from .inputs import Recordable
 
-# Where the objects that change in place are defined. States, results and figures never change.
-_CHANGING = ("roofwidgets.panels", "roofwidgets.teaching", "roofwidgets.results.curve")
 _LINKED = (w.Widget, w.CallbackDispatcher, traitlets.link, traitlets.directional_link)
 # Larger arrays are parts of states.
 _MOST_BYTES = 2**20
@@ -67,9 +65,10 @@ class Moment:
                 keep((np.copyto, thing, thing.copy()))
         elif isinstance(thing, np.random.Generator):
             keep((_reseed, thing.bit_generator, thing.bit_generator.state))
-        elif _changes(thing):
-            self.objects.append(thing)
-            return [vars(thing)]
+        elif isinstance(thing, _LINKED):
+            parts = thing._mutable_parts() if isinstance(thing, Recordable) else []
+            self.objects += [thing, *parts]
+            return [vars(each) for each in (thing, *parts)]
         return ()
 
 
@@ -81,14 +80,7 @@ def _used_by(observer: types.FunctionType) -> list[Any]:
         with contextlib.suppress(ValueError):  # It is empty.
             used.append(cell.cell_contents)
     handlers = (types.FunctionType, types.MethodType, functools.partial)
-    return [each for each in used if isinstance(each, handlers) or _changes(each)]
-
-
-def _changes(thing: Any) -> bool:
-    # A follower only makes the next solve quicker, which the next frame should profit from.
-    if isinstance(thing, Follower) or not hasattr(thing, "__dict__"):
-        return False
-    return isinstance(thing, _LINKED) or type(thing).__module__.startswith(_CHANGING)
+    return [each for each in used if isinstance(each, handlers + _LINKED)]
 
 
 def _refill(container: Any, contents: Any) -> None:
