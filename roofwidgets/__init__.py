@@ -19,6 +19,6 @@ if "IPython" in sys.modules:
     from .progress import is_publishing as _is_publishing
 
     if _is_publishing():
-        from .panels.base.recording.notebook import display_recordings as _display_recordings
+        from .publish.notebook import display_recordings as _display_recordings
 
         _display_recordings()

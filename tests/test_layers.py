@@ -13,6 +13,8 @@ LAYERS = [
     "__main__",
     "cli",
     "panels",
+    "publish",
+    "widgets",
     "sweeps",
     "figures",
     "teaching",
@@ -74,6 +76,14 @@ def test_no_modules_import_each_other():
 def test_the_numerical_core_needs_numpy_and_scipy_only(layer):
     used = {name[0] for path in MODULES if layer_of(path) == layer for name in imports_of(path)}
     assert used - sys.stdlib_module_names <= {"roofwidgets", "numpy", "scipy", "threadpoolctl"}
+
+
+@pytest.mark.parametrize(
+    ("layer", "allowed"), [("widgets", set()), ("publish", {"widgets", "progress", "results"})]
+)
+def test_widgets_and_publishing_know_no_physics(layer, allowed):
+    names = (name for path in MODULES if layer_of(path) == layer for name in imports_of(path))
+    assert {name[1] for name in names if name[0] == "roofwidgets"} <= {layer, *allowed}
 
 
 def test_solving_an_array_loads_no_heavy_package():

@@ -61,20 +61,20 @@ CLAIMS = {
         assert all(alone > 1e-12 > max(bfgs, both) for alone, bfgs, both in medians.values())
         assert len(shown[0]._population.figure.data[1].x) == 30
         import re
-        exercise, bench = shown[-1], shown[-1]._task._bench
+        exercise, mixing = shown[-1], shown[-1]._task._panel
         for _ in range(25):
             if exercise.check():
                 break
             hint = exercise._feedback.value
             if "Add one" in hint:
-                bench.controls["add"].click()
+                mixing.controls["add"].click()
             if "press Random" in hint:
-                bench.controls["random"].click()
+                mixing.controls["random"].click()
             elif "near" in hint:
                 first, second, *turn = re.findall(r"(?:member|near) (-?\\d+)", hint)
-                bench._first.value, bench._second.value = int(first), int(second)
-                bench._angle.value, bench._phase.value = map(float, turn)
-        assert exercise.solved and len(bench.ensemble) > 3, hint
+                mixing._first.value, mixing._second.value = int(first), int(second)
+                mixing._angle.value, mixing._phase.value = map(float, turn)
+        assert exercise.solved and len(mixing.ensemble) > 3, hint
     """,
     "05": """
         shown[1].controls["parameter"].value = death

@@ -10,7 +10,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 import roofwidgets
-from roofwidgets.panels.base.recording.mathml import mathml
+from roofwidgets.publish.mathml import mathml
 
 # The lessons' kernels inherit this, and display their panels as recordings.
 os.environ["ROOFWIDGETS_STATIC"] = "1"

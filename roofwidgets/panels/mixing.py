@@ -13,19 +13,19 @@ from .. import measures, states
 from ..figures.latex import ensemble_latex
 from ..intake import State, as_state
 from ..intake.dimensions import reading_for
+from ..publish.inputs import Buttons, Input, Slider
 from ..results import Ensemble, Result, decompose
 from ..results.table import csv_text, ensemble_table
 from ..solver.projections import random_mixers
 from ..solver.settings import Settings, checked_seed
-from ..teaching.desk import Desk, Position, mixer_from
 from ..teaching.mixing import with_plain_phases
-from .base.export import Copy, Download, page_download, result_download
+from ..teaching.moves import Moves, Position, mixer_from
+from ..widgets.controls import button, dropdown, set_choices, set_visible, slider, toolbar
+from ..widgets.export import Copy, Download, page_download
+from ..widgets.runner import Request
 from .base.follower import Follower
 from .base.panel import Panel
-from .base.recording.inputs import Buttons, Input, Slider
-from .base.runner import Request
 from .base.sourced import SourcedState, take_reading
-from .base.widgets import button, dropdown, set_choices, set_visible, slider, toolbar
 
 _NAMED_STARTS = ("eigen", "random", "best")
 # Enough of a turn that the mixer is no dull identity, and far enough from the best.
@@ -72,8 +72,13 @@ class MixingPanel(Panel):
         self._follower: Follower = Follower()
         # The `ensemble` that this panel has drawn, as against one that was just assigned.
         self._own: Ensemble | None = None
-        self._open_desk(given)
+        self._reset_moves(given)
         self._make_controls()
+
+    @property
+    def position(self) -> Position:
+        """The present mixer, as the sliders see it."""
+        return self._moves.position
 
     # For subclasses
 
@@ -96,7 +101,7 @@ class MixingPanel(Panel):
         self._body = body
         exports = [
             Download("Ensemble (CSV)", "ensemble.csv", self._csv),
-            result_download(lambda: self.result),
+            self._result_download(),
             page_download(filename, self._figures),
             self._latex,
         ]
@@ -106,18 +111,18 @@ class MixingPanel(Panel):
 
     # The ensemble
 
-    def _open_desk(self, position: Position | None = None) -> None:
-        self._desk_state: State = self.state
+    def _reset_moves(self, position: Position | None = None) -> None:
+        self._moves_state: State = self.state
         self._awaits_best: bool = position is None and self._start == "best"
         if position is None:
             angle = _OPENING_ANGLE if self._start is None and self.state.rank > 1 else 0.0
             position = Position(np.eye(self.state.rank, dtype=complex), angle=angle)
             if self._start == "random":
                 position = self._random_position(self.state.rank)
-        self._desk = Desk(position)
+        self._moves = Moves(position)
 
     def _refresh(self) -> None:
-        if self._desk_state is not self.state:
+        if self._moves_state is not self.state:
             self._change_state()
         own = self._own
         fits = own and own.state is self.state and self._is_measured_as(own)
@@ -129,10 +134,10 @@ class MixingPanel(Panel):
 
     def _change_state(self) -> None:
         """As a slider moves the state, the hand's mixer stays, and the solver's follows it."""
-        position = self._desk.position
+        position = self.position
         at_best = self._awaits_best or not position.by_hand
-        carried = self.state.rank == self._desk_state.rank and (at_best or self._start is None)
-        self._open_desk(position if carried else None)
+        carried = self.state.rank == self._moves_state.rank and (at_best or self._start is None)
+        self._reset_moves(position if carried else None)
         self._awaits_best |= at_best
 
     def _begin(self, ensemble: Ensemble | None = None) -> None:
@@ -164,7 +169,7 @@ class MixingPanel(Panel):
         self.set_trait("result", result)
         if self._awaits_best and result is not None:
             self._awaits_best = False
-            self._desk = Desk(self._position_of(result))
+            self._moves = Moves(self._position_of(result))
             self._show()
         else:
             # The sliders are left alone: one may hold a move whose handler has yet to run.
@@ -172,9 +177,9 @@ class MixingPanel(Panel):
             self._draw()
 
     def _show(self, ensemble: Ensemble | None = None) -> Ensemble:
-        """Bring the trait, the controls and the pictures in line with the desk."""
+        """Bring the trait, the controls and the pictures in line with the present position."""
         if ensemble is None:
-            mixer = self._desk.position.mixer
+            mixer = self.position.mixer
             ensemble = decompose(self.state, mixer, measure=self.measure, base=self.base)
         self._own = self.ensemble = ensemble
         self._show_controls()
@@ -197,10 +202,10 @@ class MixingPanel(Panel):
             solvers = self.result and _same_members(self.result.ensemble, ensemble)
             position = Position(ensemble.mixer, by_hand=not solvers)
             self._own, self._awaits_best = ensemble, False
-            if ensemble.state is not self._desk_state:
-                self._desk_state, self._desk = ensemble.state, Desk(position)
+            if ensemble.state is not self._moves_state:
+                self._moves_state, self._moves = ensemble.state, Moves(position)
             else:
-                self._desk.follow(position)
+                self._moves.follow(position)
                 if self._is_measured_as(ensemble) and not was_blank:
                     self._show(ensemble)
                     return
@@ -240,7 +245,7 @@ class MixingPanel(Panel):
         self._edits, self._jumps = made[:2], made[2:]
 
     def _mutable_parts(self) -> list[Any]:
-        return [*super()._mutable_parts(), self._desk]
+        return [*super()._mutable_parts(), self._moves]
 
     def _inputs(self) -> Iterator[Input]:
         yield from super()._inputs()
@@ -250,7 +255,7 @@ class MixingPanel(Panel):
         yield Slider("phase", [self._phase], least=25)
 
     def _show_controls(self) -> None:
-        position = self._desk.position
+        position = self.position
         numbers = tuple(range(1, len(position.anchor) + 1))
         with self._quietly():
             for menu, index in zip((self._first, self._second), position.pair, strict=True):
@@ -259,30 +264,30 @@ class MixingPanel(Panel):
             self._angle.value, self._phase.value = position.angle, position.phase
         for control in (self._first, self._second, self._angle, self._phase):
             control.disabled = not position.can_turn
-        self.controls["undo"].disabled = not self._desk.can_undo
+        self.controls["undo"].disabled = not self._moves.can_undo
         self.controls["best"].disabled = self.result is None
 
     def _turn(self, **degrees: float) -> None:
-        self._desk.turn(**degrees)
+        self._moves.turn(**degrees)
         self._moved()
 
     def _choose_pair(self) -> None:
         pair = (self._first.value - 1, self._second.value - 1)
         # Choosing the other menu's member swaps the two.
-        before = self._desk.position.pair
-        self._desk.choose((before[1], before[0]) if pair[0] == pair[1] else pair)
+        before = self.position.pair
+        self._moves.choose((before[1], before[0]) if pair[0] == pair[1] else pair)
         self._moved()
 
     def _add(self) -> None:
-        self._desk.add_member(partner=int(np.argmax(self._current.probabilities)))
+        self._moves.add_member(partner=int(np.argmax(self._current.probabilities)))
         self._moved()
 
     def _undo(self) -> None:
-        self._desk.undo()
+        self._moves.undo()
         self._moved()
 
     def _go_to_eigen(self) -> None:
-        self._desk.jump(Position(np.eye(self.state.rank, dtype=complex)))
+        self._moves.jump(Position(np.eye(self.state.rank, dtype=complex)))
         self._moved()
 
     def _random_position(self, members: int) -> Position:
@@ -292,12 +297,12 @@ class MixingPanel(Panel):
         return Position(with_plain_phases(result.ensemble.mixer), by_hand=False)
 
     def _go_to_random(self) -> None:
-        self._desk.jump(self._random_position(len(self._desk.position.anchor)))
+        self._moves.jump(self._random_position(len(self.position.anchor)))
         self._moved()
 
     def _go_to_best(self) -> None:
         if self.result is not None:
-            self._desk.jump(self._position_of(self.result))
+            self._moves.jump(self._position_of(self.result))
             self._moved()
 
     @property

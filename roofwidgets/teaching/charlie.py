@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .desk import Position
 from .mixing import turned_rows
+from .moves import Position
 
 _ROUNDING = 1e-6
 

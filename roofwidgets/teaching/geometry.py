@@ -10,9 +10,9 @@ from scipy.spatial import ConvexHull
 from ..intake import State
 from ..measures import Measure
 from ..results.ensemble import Ensemble, entanglement_of
-from .desk import affordable_members
 from .disc import has_disc
 from .mixing import turn
+from .moves import affordable_members
 
 BELL_NAMES = ("Φ⁺", "Φ⁻", "Ψ⁺", "Ψ⁻")
 _BELL_KETS = np.array([[1, 0, 0, 1], [1, 0, 0, -1], [0, 1, 1, 0], [0, 1, -1, 0]]) / math.sqrt(2)

@@ -12,8 +12,8 @@ from ..results import Result
 from ..solver.evolution import mutate
 from ..solver.landscape import Landscape
 from ..solver.projections import gaussian, project
-from .desk import averages_of
 from .mixing import turned_rows
+from .moves import averages_of
 
 ANGLES, PHASES = np.arange(0, 91, 2.5), np.arange(-180, 181, 7.5)
 _MOST_MIXERS = 2**17

@@ -4,7 +4,7 @@ import math
 
 # With the lock, since a newer kernel handles widgets on a thread of their own.
 _LOOP = """
-from roofwidgets.panels.base.runner import PAGE_LOCK
+from roofwidgets.widgets.runner import PAGE_LOCK
 with PAGE_LOCK:
     print(flush=True)
     while True: pass

@@ -6,9 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from roofwidgets import decompose, references
-from roofwidgets.panels.base.script import bundle
 from roofwidgets.panels.roof.disc import _table
 from roofwidgets.teaching.disc import disc_of
+from roofwidgets.widgets.script import bundle
 
 from ..teaching.test_disc import EIGEN, STATES
 from .hand import drag, free_kernel, grab, middle, occupy_kernel, on_disc, on_rim, swipe
@@ -142,7 +142,7 @@ def test_the_pages_geometry_gives_the_kernels_numbers_on_every_kind_of_disc(
 ):
     page, rng = stage.visit("about:blank"), np.random.default_rng(0)
     script = f"""([table, x, y, direction]) => {{
-        {bundle("disc_geometry.js")}
+        {bundle("panels/roof/disc_geometry.js")}
         const members = chord(table, {{ x, y }}, direction);
         return [heightAt(table, x), averageOf(members), members[0].probability];
     }}"""

@@ -8,7 +8,7 @@ from .stage import settle
 LINKED = """
 import roofwidgets as rw, traitlets
 mixer = rw.HJWPanel(rw.states.bell_mixture([0.8, 0.2, 0, 0]), start="eigen")
-mixer._metronome.seconds = 0.2
+mixer._timer.seconds = 0.2
 roof = rw.RoofPanel()
 traitlets.dlink((mixer, "ensemble"), (roof, "ensemble"))
 display(mixer, roof)

@@ -8,7 +8,7 @@ SESSION = "jupyterapp.shell.currentWidget.sessionContext"
 
 def test_a_busy_kernel_a_dead_one_and_a_reopened_notebook_say_what_to_do(stage, tmp_path):
     page = stage.open(PANEL, front="lab")
-    handle, warning = page.get_by_role("slider").first, page.locator(".rw-lifeline")
+    handle, warning = page.get_by_role("slider").first, page.locator(".rw-kernel-watch")
     advice, error = page.locator(".rw-reopened"), page.get_by_text("model not found")
     expect(advice).to_be_hidden()
 
@@ -33,7 +33,7 @@ def test_a_busy_kernel_a_dead_one_and_a_reopened_notebook_say_what_to_do(stage, 
 
 LATE = '''
 import ipywidgets, traitlets
-from roofwidgets.panels.base.script import ScriptWidget, bundle
+from roofwidgets.widgets.script import ScriptWidget, bundle
 
 SLOW = """
 await new Promise((done) => setTimeout(done, 2500));
@@ -47,7 +47,7 @@ class Plain(ScriptWidget):
     _esm = SLOW + "export default { render };"
     text = traitlets.Unicode("old").tag(sync=True)
 class Mended(Plain):
-    _esm = SLOW + bundle("module.js") + "export default { initialize, render };"
+    _esm = SLOW + bundle("widgets/module.js") + "export default { initialize, render };"
 
 plain, mended = Plain(_dom_classes=["plain"]), Mended(_dom_classes=["mended"])
 def change(_):

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 MANY_PLOTS = """
 import ipywidgets
 from roofwidgets.figures import style
-from roofwidgets.panels.base.plot import Plot
+from roofwidgets.widgets.plot import Plot
 
 plots = [Plot("a point", height=200) for _ in range(18)]
 for plot in plots:

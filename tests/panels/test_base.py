@@ -4,11 +4,11 @@ import pytest
 
 import roofwidgets as rw
 from roofwidgets.figures import style
-from roofwidgets.panels.base import markup
-from roofwidgets.panels.base.export import Download, standalone_html
-from roofwidgets.panels.base.plot import Plot
-from roofwidgets.panels.base.script import static
-from roofwidgets.panels.base.widgets import discard, slider
+from roofwidgets.widgets import markup
+from roofwidgets.widgets.controls import discard, slider
+from roofwidgets.widgets.export import Download, standalone_html
+from roofwidgets.widgets.plot import Plot
+from roofwidgets.widgets.script import static
 
 
 @pytest.fixture
@@ -46,8 +46,8 @@ def test_plots_share_one_library_and_replace_it_if_it_was_closed():
 
 
 def test_the_plot_view_knows_the_stand_in_colours():
-    assert f'INK = "{style.INK}"' in static("plot.js")
-    assert f'PAPER = "{style.PAPER}"' in static("plot.js")
+    assert f'INK = "{style.INK}"' in static("widgets/plot.js")
+    assert f'PAPER = "{style.PAPER}"' in static("widgets/plot.js")
 
 
 def test_a_download_is_built_only_on_request_and_says_when_there_is_nothing():

@@ -15,8 +15,8 @@ import traitlets
 import roofwidgets as rw
 from roofwidgets import panels
 from roofwidgets.intake import State
-from roofwidgets.panels.base.plot import Library, Plot
-from roofwidgets.panels.base.widgets import descendants
+from roofwidgets.widgets.controls import descendants
+from roofwidgets.widgets.plot import Library, Plot
 
 PATIENCE = 60
 QUICK = rw.Settings(generations=2)

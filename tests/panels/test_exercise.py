@@ -32,14 +32,14 @@ def test_two_bell_states_are_mixed_into_product_states(make):
     assert not exercise._feedback.value
     assert "Right" in feedback(exercise)
     assert (exercise.solved, exercise.attempts) == (True, 2)
-    assert "rw-withheld" in exercise._task._bench.controls["best"]._dom_classes
+    assert "rw-withheld" in exercise._task._panel.controls["best"]._dom_classes
 
 
 @pytest.mark.parametrize("measure", ["formation", "assistance"])
 def test_following_the_hints_solves_the_task(make, measure):
     exercise = make(rw.Exercise, states.random([2, 2], 3, seed=1), start="random", measure=measure)
     assert "angle near" not in feedback(exercise)
-    bench = exercise._task._bench
+    mixing = exercise._task._panel
     for _ in range(30):
         if exercise.check():
             break
@@ -49,11 +49,11 @@ def test_following_the_hints_solves_the_task(make, measure):
         first, second, promised, angle, phase = re.search(
             pattern, exercise._feedback.value
         ).groups()
-        bench._first.value, bench._second.value = int(first), int(second)
-        bench._angle.value, bench._phase.value = float(angle), float(phase)
-        assert bench.ensemble.average == pytest.approx(float(promised), abs=6e-4)
+        mixing._first.value, mixing._second.value = int(first), int(second)
+        mixing._angle.value, mixing._phase.value = float(angle), float(phase)
+        assert mixing.ensemble.average == pytest.approx(float(promised), abs=6e-4)
     assert exercise.solved
-    assert bench.ensemble.average == pytest.approx(
+    assert mixing.ensemble.average == pytest.approx(
         rw.eof(exercise.state, measure=measure), abs=0.01
     )
 
@@ -61,7 +61,7 @@ def test_following_the_hints_solves_the_task(make, measure):
 def test_a_miss_is_given_once_and_from_the_number_on_the_meter(make):
     exercise = make(rw.Exercise, RHO)
     assert f"{1 - references.wootters(RHO):.4f} ebits above the best" in feedback(exercise)
-    assert "rw-note" not in exercise._task._bench._meter.value
+    assert "rw-note" not in exercise._task._panel._meter.value
 
 
 def test_every_keyword_is_in_the_signature():

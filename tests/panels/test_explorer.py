@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import roofwidgets as rw
-from roofwidgets.panels.base.widgets import descendants
 from roofwidgets.panels.sweep import plan
+from roofwidgets.widgets.controls import descendants
 
 TABS = ["state", "hjw", "roof", "solver", "sweep"]
 

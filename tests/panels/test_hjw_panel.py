@@ -10,8 +10,8 @@ import traitlets
 import roofwidgets as rw
 from roofwidgets import references, states
 from roofwidgets.measures.schmidt import SchmidtMeasure
-from roofwidgets.panels.base.export import Download
-from roofwidgets.panels.base.widgets import descendants
+from roofwidgets.widgets.controls import descendants
+from roofwidgets.widgets.export import Download
 
 RHO = states.random([2, 2], 3, seed=4)
 BELL_PAIR = states.bell_mixture([0.8, 0.2, 0, 0])
@@ -188,9 +188,9 @@ def test_play_runs_to_the_minimum_and_stops(make):
     seen = []
     for _ in range(9):
         seen.append(panel._steps.value)
-        panel._metronome._handle_custom_msg({}, [])
+        panel._timer._handle_custom_msg({}, [])
     assert seen == [1, 2, 3, 4, 5, 6, 7, 8, 8]
-    assert not panel._metronome.running
+    assert not panel._timer.running
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import pytest
 import qutip
 
 import roofwidgets as rw
-from roofwidgets.panels.base.plot import Plot
 from roofwidgets.teaching.geometry import scenery_of
+from roofwidgets.widgets.plot import Plot
 
 PAULIS = [qutip.sigmax(), qutip.sigmay(), qutip.sigmaz()]
 OF_ONE = ["coherence", "geometric-coherence", "magic"]

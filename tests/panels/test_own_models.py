@@ -7,8 +7,8 @@ import pytest
 import qutip
 
 import roofwidgets as rw
-from roofwidgets.panels.base import runner
 from roofwidgets.panels.sweep import plan
+from roofwidgets.widgets import runner
 
 TABS = ["state", "hjw", "roof", "solver", "sweep"]
 TIMES = np.linspace(0, 2, 9)
@@ -74,7 +74,7 @@ def test_a_function_that_raises_leaves_the_last_good_state(make):
     before = explorer.state, explorer.result, explorer.values
     explorer.values = {"angle": 1.45}
     assert "ZeroDivisionError: <b>too far" in explorer.error
-    assert "<b>too far" not in explorer._error_line.value
+    assert "<b>too far" not in explorer._activity.error_line.value
     assert (explorer.state, explorer.result, explorer.values) == before
     explorer.panels["state"].controls["angle"].value = 1.0
     assert (explorer.error, explorer.result.value) == ("", wootters(model(1.0)))
@@ -156,8 +156,8 @@ def test_play_steps_to_the_end_and_then_starts_again(make):
     panel, seen = make(rw.StatePanel, chain().states[:3]), []
     panel.controls["play"].value = True
     for _ in range(4):
-        panel._timeline.metronome._handle_custom_msg({}, [])
-        seen.append((panel.values["index"], panel._timeline.metronome.running))
+        panel._timeline.timer._handle_custom_msg({}, [])
+        seen.append((panel.values["index"], panel._timeline.timer.running))
     assert seen == [(1, True), (2, True), (2, False), (2, False)]
     panel.controls["play"].value = True
     assert panel.values == {"index": 0}
@@ -216,8 +216,8 @@ def test_a_synchronous_panel_stops_at_its_limit_and_can_keep_going(make, monkeyp
     monkeypatch.setattr(runner, "_SYNCHRONOUS_SECONDS", 1e-9)
     panel = make(rw.StatePanel, family="horodecki")
     assert "≤" in panel._answer.value
-    assert "rw-hidden" not in panel._more._dom_classes
+    assert "rw-hidden" not in panel._activity.keep_going._dom_classes
     panel._runner.limit = 60
-    panel._more.click()
+    panel._activity.keep_going.click()
     assert panel.result.stop_reason is rw.StopReason.CONVERGED
-    assert "rw-hidden" in panel._more._dom_classes
+    assert "rw-hidden" in panel._activity.keep_going._dom_classes

@@ -11,10 +11,10 @@ import pytest
 import traitlets
 
 import roofwidgets as rw
-from roofwidgets.panels.base import markup
-from roofwidgets.panels.base.recording.inputs import Slider
-from roofwidgets.panels.base.recording.mathml import with_mathml
-from roofwidgets.panels.base.widgets import descendants
+from roofwidgets.publish.inputs import Slider
+from roofwidgets.publish.mathml import with_mathml
+from roofwidgets.widgets import markup
+from roofwidgets.widgets.controls import descendants
 
 RHO = rw.states.bell_mixture([0.8, 0.2, 0, 0])
 
@@ -184,7 +184,7 @@ def test_formulas_become_mathml_and_text_does_not():
 
 def test_the_plain_text_has_the_state_the_value_and_what_to_do(make, monkeypatch):
     shown = []
-    monkeypatch.setattr("roofwidgets.panels.base.published.publish_display_data", shown.append)
+    monkeypatch.setattr("roofwidgets.publish.publishable.publish_display_data", shown.append)
     monkeypatch.setattr("roofwidgets.panels.base.panel._SECONDS_FOR_A_SUMMARY", 60)
     make(rw.Explorer, family="werner", values={"p": 1}, synchronous=False)._ipython_display_()
     assert re.fullmatch(

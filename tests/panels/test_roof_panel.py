@@ -6,7 +6,7 @@ import traitlets
 
 import roofwidgets as rw
 from roofwidgets import references, states
-from roofwidgets.panels.base.recording.inputs import is_shown
+from roofwidgets.publish.inputs import is_shown
 
 
 def trace(plot, name):

@@ -4,7 +4,7 @@ import joblib
 import pytest
 from joblib.parallel import ThreadingBackend, get_active_backend
 
-from roofwidgets.panels.base.runner import Runner
+from roofwidgets.widgets.runner import Runner
 
 PATIENCE = 30
 

@@ -91,7 +91,7 @@ def test_scrubbing_shows_the_ensemble_of_that_step(make, step):
 def test_a_long_run_keeps_a_bounded_number_of_ensembles(make, monkeypatch):
     monkeypatch.setattr(runs, "_MOST_FRAMES", 20)
     panel = make(rw.SolverPanel, settings=rw.Settings(method="de", generations=100))
-    assert len(panel._bench.runs[0]._frames) <= 20
+    assert len(panel._log.runs[0]._frames) <= 20
     panel._step.value = 43
     bars = panel._members.figure.data[0]
     assert panel._members.figure.data[1].name == "average at step 40"

@@ -7,10 +7,10 @@ import pytest
 import traitlets
 
 import roofwidgets as rw
-from roofwidgets.panels.base.export import Download
-from roofwidgets.panels.base.runner import PAGE_LOCK
-from roofwidgets.panels.base.widgets import descendants
 from roofwidgets.states.catalogue import FAMILIES
+from roofwidgets.widgets.controls import descendants
+from roofwidgets.widgets.export import Download
+from roofwidgets.widgets.runner import PAGE_LOCK
 
 NEGATIVE = "0.55 0 0 0.5\n0 0.02 0 0\n0 0 -0.07 0\n0.5 0 0 0.5"
 

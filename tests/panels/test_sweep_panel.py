@@ -279,7 +279,7 @@ def test_a_stale_sweep_never_overwrites_a_newer_one(make):
 
 
 def test_a_long_sweep_sends_few_frames_and_keeps_no_states(make, monkeypatch):
-    monkeypatch.setattr("roofwidgets.panels.base.runner.Request.stream", lambda _, show: show())
+    monkeypatch.setattr("roofwidgets.widgets.runner.Request.stream", lambda _, show: show())
     monkeypatch.setattr(
         "roofwidgets.panels.sweep.partial_curves._SECONDS_BETWEEN_SLOW_FRAMES", math.inf
     )

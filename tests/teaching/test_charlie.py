@@ -4,7 +4,7 @@ import pytest
 import roofwidgets as rw
 from roofwidgets.solver.projections import random_mixers
 from roofwidgets.teaching.charlie import Axis, axis_of, outcome_rows
-from roofwidgets.teaching.desk import Position
+from roofwidgets.teaching.moves import Position
 
 STATE = rw.as_state(rw.states.random([2, 3], 2))
 

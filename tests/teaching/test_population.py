@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import roofwidgets as rw
-from roofwidgets.teaching.desk import Position
+from roofwidgets.teaching.moves import Position
 from roofwidgets.teaching.population import ANGLES, PHASES, population_of
 
 STATE = rw.as_state(rw.states.random([2, 2], 2))

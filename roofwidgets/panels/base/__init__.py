@@ -1,1 +1,1 @@
-"""What every panel is made of: its base class, controls, plot view and background runner."""
+"""What a Panel is: its base classes, and the subject that it is about."""

@@ -1,33 +1,33 @@
-"""The base class of every panel: its named controls and its layout."""
+"""The base class of every panel: its named controls, its layout and its traits."""
 
-import math
+import contextlib
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import ipywidgets as w
+import traitlets
 
 from ... import measures
+from ...intake import as_state
 from ...intake.dimensions import reading_for
 from ...measures.base import checked_base
+from ...publish.inputs import Input, Selector
+from ...publish.publishable import Publishable
+from ...results.result import to_bytes
 from ...solver.history import StopReason
 from ...states.family import value_text
-from . import markup
-from .export import Download
-from .lifeline import Lifeline
-from .published import Published
-from .recording.inputs import Choice, Input, Recordable
-from .script import Style
+from ...widgets import markup
+from ...widgets.activity import Activity
+from ...widgets.controls import Fold, descendants, discard, dropdown, toolbar
+from ...widgets.export import Download
+from ...widgets.kernel_watch import KernelWatch
+from ...widgets.runner import PAGE_LOCK
+from ...widgets.script import Style
+from .measure_menus import show_measure
 from .sourced import SourcedState
 from .subject import Problem, Subject
-from .subject_box import SubjectBox
-from .widgets import (
-    Fold,
-    descendants,
-    dropdown,
-    set_choices,
-    toolbar,
-)
 
 W = TypeVar("W", bound=w.Widget)
 
@@ -35,12 +35,13 @@ _WITHHELD = "rw-withheld"
 _SECONDS_FOR_A_SUMMARY = 0.3
 
 
-class Panel(SubjectBox, Published, Recordable):
+class Panel(Publishable):
     """A box of controls and plots about one state.
 
     A subclass makes its widgets, names its controls with `_control`, and ends its ``__init__``
     with `_lay_out`. It redraws in `_refresh`, and hands slow work to ``self._runner``. It lists
-    in `_inputs` the controls that also work in a published page.
+    in `_inputs` the controls that also work in a published page. `_watch`, `_guard` and
+    `_quietly` are those of its `Activity`.
 
     Parameters
     ----------
@@ -68,6 +69,12 @@ class Panel(SubjectBox, Published, Recordable):
         Each control's widget, by name.
     """
 
+    state = traitlets.Any()
+    measure = traitlets.Any("formation")
+    base = traitlets.Any(2.0)
+    error = traitlets.Unicode()
+    busy = traitlets.Bool(False)
+
     def __init__(
         self,
         state: Any,
@@ -89,19 +96,88 @@ class Panel(SubjectBox, Published, Recordable):
                 with reading_for(measure):
                     state = SourcedState.of(state, dims=dims, part=part, keep=keep, repair=repair)
             measures.resolve(measure)
-        about = subject or Problem(state, measure, checked_base(base))
-        super().__init__(about, synchronous, _dom_classes=["rw-panel"])
+        self._problem = subject.problem if subject else Problem(state, measure, checked_base(base))
+        super().__init__(**self._traits_of(self._problem), _dom_classes=["rw-panel"])
+        self._activity = activity = Activity(self, synchronous, self._refresh, self._show_traits)
+        self._watch, self._guard, self._quietly = activity.watch, activity.guard, activity.quietly
+        self._runner = activity.runner
+        self._subject = subject or Subject(self._problem, activity.loader)
+        self._following = True
+        self.controls: dict[str, Any] = {}
+        self._kept: list[w.Widget] = [activity.error_line, activity.keep_going]
         if isinstance(controls, str):
             controls = [controls]
         self._shown = None if controls is None else set(controls)
         self._hint = self._keep(w.HTML())
         self._is_tab = subject is not None
         self._set_hint(hint)
-        self._control("measure", dropdown("Measure", []), self._choose_measure)
-        self._control("unit", dropdown("Unit", []), self._choose_unit)
+        menu, units = dropdown("Measure", []), dropdown("Unit", [])
+        self._control("measure", menu, lambda: setattr(self, "measure", menu.value))
+        self._control("unit", units, lambda: setattr(self, "base", units.value))
         self._show_measure()
 
+    def wait(self, timeout: float | None = None) -> bool:
+        """Block until the panel has finished computing. False if `timeout` seconds pass first."""
+        deadline = None if timeout is None else time.monotonic() + timeout
+        while True:
+            # One panel's answer may set another to work, so look at all of them at one instant.
+            with PAGE_LOCK:
+                panels = [box for box in (self, *descendants(self)) if isinstance(box, Panel)]
+                runners = (one for each in panels for one in (each._activity.loader, each._runner))
+                working = [runner for runner in runners if runner.working]
+            if not working:
+                return True
+            if not working[0].wait(None if deadline is None else deadline - time.monotonic()):
+                return False
+
+    def close(self) -> None:
+        """Stop the panel's work, and free it with all its widgets."""
+        # ipywidgets also calls this when it collects a panel whose arguments were refused.
+        if getattr(self, "comm", None) is None or not hasattr(self, "_kept"):
+            return
+        with PAGE_LOCK:
+            self._runner.close()
+            self._activity.loader.close()
+            super().close()
+            discard(*self.children, *self.controls.values(), *self._kept, self.layout)
+
+    def follow(self, following: bool = True) -> None:
+        """Catch up with the subject and keep up with it, or leave that until later."""
+        self._following = following
+        self._on_subject()
+
     # For subclasses
+
+    def _refresh(self) -> None:
+        """Redraw. Called by `_lay_out`, and whenever the state, measure or base changes."""
+        raise NotImplementedError
+
+    def _traits_of(self, problem: Problem) -> dict[str, Any]:
+        """The traits that show a problem."""
+        return {"state": problem.sourced.state, "measure": problem.measure, "base": problem.base}
+
+    @property
+    def _sourced(self) -> SourcedState:
+        return self._problem.sourced
+
+    @property
+    def _measure(self) -> measures.Measure:
+        return measures.resolve(self.measure)
+
+    @property
+    def _unit(self) -> str:
+        return self._measure.unit(self.base)
+
+    def _keep(self, widget: W) -> W:
+        """Have `close` free a widget that may not be among the children by then."""
+        self._kept.append(widget)
+        return widget
+
+    def _result_download(self) -> Download:
+        """A button that saves the trait `result`, for `load_result`."""
+        return Download(
+            "Result (.npz)", "result.npz", lambda: self.result and to_bytes(self.result)
+        )
 
     def _is_offered(self, control: str) -> bool:
         """Whether ``controls=`` lets this one show."""
@@ -130,8 +206,8 @@ class Panel(SubjectBox, Published, Recordable):
         folds = [Fold("Advanced", *advanced, *(each for each in shared if each not in placed))]
         if exports:
             folds.append(self._control("export", Fold("Export", *exports)))
-        top = [Style(), self._hint, self._error_line, Lifeline()]
-        self.children = [*top, *body, toolbar(self._more, *folds)]
+        top = [Style(), self._hint, self._activity.error_line, KernelWatch()]
+        self.children = [*top, *body, toolbar(self._activity.keep_going, *folds)]
         for download in exports:
             if isinstance(download, Download):
                 download.on_msg(self._guard()(lambda button, *_: button.deliver()))
@@ -143,8 +219,13 @@ class Panel(SubjectBox, Published, Recordable):
                 f"{type(self).__name__} has no control named {min(map(repr, unknown))}. "
                 f"Choose from: {', '.join(self.controls)}."
             )
-        self._withhold(*self.controls.keys() - shown, *("measure", "unit") * self._is_tab)
-        self._begin_following()
+        self._withhold(*self.controls.keys() - shown)
+        if self._is_tab:
+            self._withhold("measure", "unit")
+        self.observe(self._on_traits, ["state", "measure", "base"])
+        self._subject.observe(self._on_subject, "problem")
+        with self._guard():
+            self._refresh()
 
     def _withhold(self, *names: str) -> None:
         """Hide controls for good, and any box or fold that this leaves empty."""
@@ -158,12 +239,16 @@ class Panel(SubjectBox, Published, Recordable):
             if all(_WITHHELD in child._dom_classes for child in inside):
                 box.add_class(_WITHHELD)
 
+    # Publishing
+
     def _mutable_parts(self) -> list[Any]:
-        return [self._subject, self._runner, self._loader]
+        """The objects, other than widgets, that it changes in place. A recording puts them back."""
+        return [self._subject, self._activity, self._runner, self._activity.loader]
 
     def _inputs(self) -> Iterator[Input]:
+        """The controls to record, in the order in which they are set. Hidden ones are skipped."""
         for name in ("measure", "unit"):
-            yield Choice(name, [self.controls[name]], usual=False)
+            yield Selector(name, [self.controls[name]], usual=False)
 
     @property
     def _tells_value(self) -> bool:
@@ -195,28 +280,59 @@ class Panel(SubjectBox, Published, Recordable):
         self.unobserve(note, "result")
 
     def _show_measure(self) -> None:
-        """Bring the two dropdowns in line with the traits, which may hold what they do not list."""
-        named = measures.MEASURES.get(self._measure.name) is self._measure
-        current = self._measure.name if named else self.measure
-        choices = [(each.label, name) for name, each in measures.MEASURES.items()]
-        units = [(self._measure.bit_name, 2.0), ("nats", math.e)]
         with self._quietly():
-            _select(self.controls["measure"], choices, self._measure.label, current)
-            _select(self.controls["unit"], units, f"base {self.base:g}", self.base)
-        self.controls["unit"].disabled = not self._measure.entropic
+            show_measure(self.controls["measure"], self.controls["unit"], self.measure, self.base)
 
-    def _choose_measure(self) -> None:
-        self.measure = self.controls["measure"].value
+    # Traits. A change and all that follows from it are one step, as other threads see it.
 
-    def _choose_unit(self) -> None:
-        self.base = self.controls["unit"].value
+    def __setattr__(self, name: str, value: Any) -> None:
+        with PAGE_LOCK if self.has_trait(name) else contextlib.nullcontext():
+            super().__setattr__(name, value)
 
+    @contextlib.contextmanager
+    def hold_trait_notifications(self) -> Iterator[None]:
+        """Assign several traits before the panel acts on any of them."""
+        with PAGE_LOCK, super().hold_trait_notifications():
+            yield
 
-def _select(menu: w.Dropdown, usual: Sequence[tuple[str, Any]], label: str, value: Any) -> None:
-    """Select `value`, adding it under `label` if the menu lacks it."""
-    others = [each for each in menu.options if each[1] not in (known for _, known in usual)]
-    choices = [*usual, *others]
-    if value not in (each for _, each in choices):
-        choices = [*usual, (label, value)]
-    set_choices(menu, choices)
-    menu.value = value
+    @traitlets.validate("state")
+    def _validate_state(self, proposal: Any) -> Any:
+        with reading_for(self.measure):
+            return as_state(proposal.value)
+
+    @traitlets.validate("measure")
+    def _validate_measure(self, proposal: Any) -> Any:
+        measures.resolve(proposal.value)
+        return proposal.value
+
+    @traitlets.validate("base")
+    def _validate_base(self, proposal: Any) -> float:
+        return checked_base(proposal.value)
+
+    def _on_traits(self, _change: Any) -> None:
+        """Pass on what was assigned. Traits that only show the problem change nothing."""
+        shown, changes = self._problem, {}
+        if self.state is not shown.sourced.state:
+            changes["sourced"] = SourcedState.of(self.state)
+        if self.measure != shown.measure or self.base != shown.base:
+            changes |= {"measure": self.measure, "base": self.base}
+        if changes and self.comm is not None:
+            self._subject.change(**changes)
+
+    def _on_subject(self, _change: Any = None) -> None:
+        if self.comm is None or not self._following or self._problem is self._subject.problem:
+            return
+        with self._guard():
+            problem = self._problem = self._subject.problem
+            self._show_traits()
+            # Whoever observes a trait may have moved on to a newer problem, which is drawn by now.
+            if self._problem is problem:
+                self._show_measure()
+                self._refresh()
+
+    def _show_traits(self) -> None:
+        with self.hold_trait_notifications():
+            if self.has_trait("result") and self.state is not self._sourced.state:
+                self.set_trait("result", None)
+            for name, value in self._traits_of(self._problem).items():
+                setattr(self, name, value)

@@ -6,9 +6,9 @@ from typing import Any
 
 import ipywidgets as w
 
+from ...publish.inputs import Input, Selector, Slider
 from ...states.family import Family, Parameter, value_text
-from .recording.inputs import Choice, Input, Slider
-from .widgets import described, discard, dropdown, int_slider, move_to, slider
+from ...widgets.controls import described, discard, dropdown, int_slider, move_to, slider
 
 # For all the sliders of a user's function together.
 _SLOW_FRAMES = 121
@@ -42,7 +42,7 @@ class Sliders(w.Box):
         """For a recording. `usual` says which are recorded unless the user names others."""
         for name, each in self.by_name.items():
             if isinstance(each, w.Dropdown):
-                yield Choice(name, [each], usual=usual(name))
+                yield Selector(name, [each], usual=usual(name))
             elif self._family and self._family.slow:
                 most = round(_SLOW_FRAMES ** (1 / min(2, len(self.by_name))))
                 yield Slider(name, [each], most=most, usual=usual(name))

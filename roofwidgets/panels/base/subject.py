@@ -7,7 +7,8 @@ import traitlets
 
 from ...intake.dimensions import reading_for
 from ...states.family import Family
-from .runner import Runner
+from ...states.sources import named_family
+from ...widgets.runner import Runner
 from .sourced import SourcedState
 
 
@@ -39,8 +40,9 @@ class Subject(traitlets.HasTraits):
             self._remember(changes["sourced"])
         self.problem = self.problem._replace(**changes)
 
-    def go(self, family: Family, values: Mapping[str, Any]) -> None:
-        """Move to a state of a family."""
+    def go(self, family: Family | str, values: Mapping[str, Any]) -> None:
+        """Move to a state of a family, or of the catalogue's family of that name."""
+        family = named_family(family)
         last = self.model if self.model and self.model.family is family else self.problem.sourced
         self.build(family, lambda: last.at(family, values), lambda new: self.change(sourced=new))
 

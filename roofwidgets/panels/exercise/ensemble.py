@@ -7,10 +7,10 @@ import ipywidgets as w
 
 from ... import states
 from ...results import Ensemble, Result
-from ...teaching.desk import best_turn
-from ..base import markup
-from ..base.runner import Request
-from .bench import Bench
+from ...teaching.moves import best_turn
+from ...widgets import markup
+from ...widgets.runner import Request
+from ..hjw import HJWPanel
 from .task import Host, Task, Verdict, finite
 
 _MOVES = ("members", "angle", "phase", "add", "undo", "eigen", "random", "landscape", "meter")
@@ -48,8 +48,9 @@ class EnsembleTask(Task):
 
     def build(self, host: Host) -> w.Widget:
         problem, self._is_offered = self.problem, host.is_offered
-        self._bench = Bench(
+        self._panel = HJWPanel(
             problem.sourced.state,
+            step="mix",
             start=self._start,
             measure=problem.measure,
             base=problem.base,
@@ -57,9 +58,9 @@ class EnsembleTask(Task):
             synchronous=host.synchronous,
         )
         for name in _MOVES:
-            host.control(name, self._bench.controls[name])
-        self._bench.observe(lambda _: host.clear_feedback(), "ensemble")
-        return self._bench
+            host.control(name, self._panel.controls[name])
+        self._panel.observe(lambda _: host.clear_feedback(), "ensemble")
+        return self._panel
 
     def question(self) -> str:
         if self._check and self._target is None:
@@ -71,16 +72,16 @@ class EnsembleTask(Task):
         return f"Mix the members until their average is {side} {self._amount(self._target)}."
 
     def refresh(self) -> bool:
-        bench, problem = self._bench, self.problem
-        bench.state = problem.sourced.state
-        bench.measure, bench.base = problem.measure, problem.base
-        bench.aim_at(self._target)
+        panel, problem = self._panel, self.problem
+        panel.state = problem.sourced.state
+        panel.measure, panel.base = problem.measure, problem.base
+        panel.serve_exercise(self._target)
         return True
 
     def work_out(self, request: Request) -> Result | None:
-        self._bench.wait()
-        result = self._bench.result
-        if result is None:  # The bench is showing the reason.
+        self._panel.wait()
+        result = self._panel.result
+        if result is None:  # The panel is showing the reason.
             return None
         if self._target is not None and self._shortfall(result.value, self._target) > _ROUNDING:
             raise ValueError(
@@ -90,7 +91,8 @@ class EnsembleTask(Task):
         return result
 
     def mark(self, answer: Result, attempts: int) -> Verdict:
-        ensemble = self._bench.current
+        ensemble = self._panel.ensemble
+        assert ensemble is not None  # Without one there is no answer to mark against.
         reached = f"Your average is {markup.amount(ensemble.average, ensemble.unit, 4)}"
         if self._target is not None or self._check is None:
             margin = -_MARGIN if ensemble.measure.maximise else _MARGIN
@@ -125,7 +127,7 @@ class EnsembleTask(Task):
 
     def _advice(self, ensemble: Ensemble, best: Result, attempts: int) -> str:
         """Which pair to turn; and how far, from the second miss on."""
-        turn = best_turn(ensemble, self._bench.position)
+        turn = best_turn(ensemble, self._panel.position)
         if turn is None or self._shortfall(ensemble.average, turn.average) < _WORTHWHILE:
             needed = int((best.ensemble.probabilities > _ROUNDING).sum())
             stuck = "No single turn that was tried helps much"

@@ -6,10 +6,10 @@ from typing import Any
 
 import ipywidgets as w
 
-from ..base import markup
-from ..base.recording.inputs import Entry, Input
-from ..base.runner import Request
-from ..base.widgets import toolbar
+from ...publish.inputs import Entry, Input
+from ...widgets import markup
+from ...widgets.controls import toolbar
+from ...widgets.runner import Request
 from .task import Host, Task, Verdict, finite
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import ipywidgets as w
 import traitlets
 
+from ...publish.inputs import CheckButton, Input
 from ...results import Ensemble
-from ..base import markup
+from ...widgets import markup
+from ...widgets.controls import button, toolbar
 from ..base.panel import Panel
-from ..base.recording.inputs import Check, Input
-from ..base.widgets import button, toolbar
 from .ensemble import EnsembleTask
 from .number import NumberTask
 from .task import Host, Task
@@ -183,7 +183,7 @@ class Exercise(Panel):
 
     def _inputs(self) -> Iterator[Input]:
         yield from self._task.inputs(self._answer)
-        yield Check("check", [self._check], is_right=lambda: self.solved)
+        yield CheckButton("check", [self._check], is_right=lambda: self.solved)
 
     def _summary(self) -> str:
         return f"Exercise: {self._question or self._task.question()}"

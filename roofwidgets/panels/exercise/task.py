@@ -10,8 +10,8 @@ import ipywidgets as w
 
 from ... import measures
 from ...intake import State
-from ..base.recording.inputs import Input
-from ..base.runner import Request
+from ...publish.inputs import Input
+from ...widgets.runner import Request
 from ..base.subject import Problem
 
 

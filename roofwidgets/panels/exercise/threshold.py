@@ -11,13 +11,13 @@ from ... import references
 from ...figures.tries import tries_figure
 from ...intake import State
 from ...intake.objects import state_for
+from ...publish.inputs import Input, Slider
 from ...roof import solve
 from ...teaching.threshold import Threshold, find_thresholds
-from ..base import markup
-from ..base.plot import Plot
-from ..base.recording.inputs import Input, Slider
-from ..base.runner import Request
-from ..base.widgets import column, row, slider
+from ...widgets import markup
+from ...widgets.controls import column, row, slider
+from ...widgets.plot import Plot
+from ...widgets.runner import Request
 from .task import Host, Task, Verdict, finite
 
 _VERBS = {"death": "dies", "birth": "is born"}

@@ -1,4 +1,4 @@
-"""Charlie's measurement as a widget: the tables that static/charlie.js draws from."""
+"""Charlie's measurement as a widget: the tables that charlie.js draws from."""
 
 from typing import Any
 
@@ -11,20 +11,20 @@ from ...figures.matrix import Basis, ket_text
 from ...results import Ensemble
 from ...results.ensemble import entanglement_of
 from ...teaching.charlie import Axis, outcome_rows
-from ..base.script import script
-from ..base.touched import Touched
+from ...widgets.drawing import Drawing
+from ...widgets.script import script
 
 _AXES = np.arange(0, 360, 3)
 _MOST_KETS = 8
 
 
-class CharlieView(Touched):
-    """`setup` is the Setup of static/charlie.js. `scene` has the `outcomes` and the axis's `angle`.
+class CharlieView(Drawing):
+    """`setup` is the Setup of charlie.js. `scene` has the `outcomes` and the axis's `angle`.
 
     A `move` has the axis's new `angle`. The shots are fired in the page, and stay there.
     """
 
-    _esm = script("charlie.js")
+    _esm = script("panels/hjw/charlie.js")
     setup = traitlets.Dict(default_value=None, allow_none=True).tag(sync=True)
 
     def __init__(self) -> None:

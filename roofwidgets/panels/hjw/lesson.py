@@ -15,7 +15,7 @@ from ...figures.state import density_matrix, spectrum
 from ...measures import MEASURES, Measure, renyi
 from ...results import Ensemble, Result
 from ...solver.history import CUT_SHORT
-from ..base import markup
+from ...widgets import markup
 
 _MOST_LINES = 4
 _ENTROPY = r"-\sum_n q_n {log} q_n"

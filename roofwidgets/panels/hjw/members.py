@@ -5,7 +5,7 @@ import numpy as np
 from ...figures.matrix import Basis, ket_text, subscript
 from ...figures.style import with_unit
 from ...results import Ensemble
-from ..base import markup
+from ...widgets import markup
 
 _MOST_ROWS = 4
 

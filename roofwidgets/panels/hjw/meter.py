@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ...results import Result
 from ...solver.history import CUT_SHORT
-from ..base import markup
+from ...widgets import markup
 
 # What the sliders' steps allow.
 _LEVEL = 5e-4

@@ -10,16 +10,16 @@ import plotly.graph_objects as go
 from ...figures import ensemble as bars
 from ...figures import equation, style
 from ...figures.matrix import Basis, shown_basis
+from ...publish.inputs import Input, Selector
 from ...results import Ensemble
 from ...solver.settings import Settings
 from ...teaching.charlie import Axis, axis_of
-from ...teaching.desk import angle_scan, random_averages
-from ..base import markup
-from ..base.metronome import Metronome
-from ..base.plot import Click, Plot
-from ..base.recording.inputs import Choice, Input
-from ..base.runner import Request
-from ..base.widgets import button, column, row, set_class, set_visible, stack, toolbar
+from ...teaching.moves import angle_scan, random_averages
+from ...widgets import markup
+from ...widgets.controls import button, column, row, set_class, set_visible, stack, toolbar
+from ...widgets.plot import Click, Plot
+from ...widgets.runner import Request
+from ...widgets.timer import Timer
 from ..mixing import MixingPanel
 from .charlie import CharlieView
 from .lesson import STEPS, Lesson
@@ -93,6 +93,8 @@ class HJWPanel(MixingPanel):
         if step not in (*range(1, _MIX), *_NAMED_STEPS):
             raise ValueError(f'step={step!r} is not known. Choose from 1 to 8, "mix" or "charlie".')
         super().__init__(state, start, seed, settings, **options)
+        self._in_exercise = False
+        self._target: float | None = None
         navigation = self._make_navigation(_NAMED_STEPS[step] if isinstance(step, str) else step)
         self._text = w.HTMLMath(_dom_classes=["rw-lesson"])
         self._meter = self._control("meter", w.HTML())
@@ -101,7 +103,7 @@ class HJWPanel(MixingPanel):
         self._beside = Plot("The ensemble")
         self._landscape = Plot("The average at each angle of this turn", height=215)
         self._rebuilt = Plot("The members' shares, which add up to ρ", height=190)
-        self._watch_clicks(self._landscape, self._jump_to_angle)
+        self._landscape.on_click(self._guard()(self._jump_to_angle))
         self._rule, self._table = w.HTML(), w.HTML()
         self._charlie = CharlieView()
         self._charlie.observe(self._guard()(self._follow_axis), "move")
@@ -128,15 +130,15 @@ class HJWPanel(MixingPanel):
         self._back = self._watch(button("◂ Back", "The step before"), lambda: self._go(-1))
         self._next = self._watch(button("Next ▸", "The step after", True), lambda: self._go(1))
         self._play = w.ToggleButton(description="Play", tooltip="Move on every few seconds")
-        self._metronome = Metronome(7.0)
+        self._timer = Timer(7.0)
         self._watch(self._steps, self._on_step)
         self._watch(self._play, self._on_play)
-        self._metronome.on_msg(self._guard()(self._on_beat))
-        player = toolbar(self._back, self._next, self._play, self._metronome)
+        self._timer.on_msg(self._guard()(self._on_beat))
+        player = toolbar(self._back, self._next, self._play, self._timer)
         return self._control("steps", toolbar(player, self._steps).add_class("rw-steps"))
 
     def _inputs(self) -> Iterator[Input]:
-        yield Choice("steps", [self._steps, self._back, self._next])
+        yield Selector("steps", [self._steps, self._back, self._next])
         yield from super()._inputs()
 
     def _step_names(self) -> list[tuple[str, int]]:
@@ -162,7 +164,7 @@ class HJWPanel(MixingPanel):
                 self._steps.value = 1
             self._draw()
         self._play.description = "Pause" if self._play.value else "Play"
-        self._metronome.running = self._play.value
+        self._timer.running = self._play.value
 
     def _on_beat(self, *_: Any) -> None:
         if self._play.value:
@@ -175,23 +177,27 @@ class HJWPanel(MixingPanel):
     def _follow_axis(self, _change: Any) -> None:
         angle = self._charlie.take_move()["angle"]
         if self.state.rank == 2:
-            self._desk.follow(Axis(angle, self._charlie.phase).position)
+            self._moves.follow(Axis(angle, self._charlie.phase).position)
             self._moved()
 
-    # What an exercise changes
+    # In an exercise
+
+    def serve_exercise(self, target: float | None) -> None:
+        """Leave all hints and verdicts to an exercise, and draw its target."""
+        self._in_exercise, self._target = True, target
+        if self.ensemble is not None:
+            self._draw()
 
     def _levels(self) -> dict[str, float]:
         """The lines across the landscape."""
         # Whoever hides the meter does not want the answer given away here.
         result = self.result if self._is_offered("meter") else None
-        return {} if result is None else {"solver": result.value}
+        levels = {"solver": result.value if result else None, "target": self._target}
+        return {name: level for name, level in levels.items() if level is not None}
 
     @property
     def _tells_value(self) -> bool:
         return self._is_offered("meter")
-
-    def _standing(self) -> str:
-        return standing(self._record, self.result, self.busy)
 
     # Drawing
 
@@ -221,7 +227,7 @@ class HJWPanel(MixingPanel):
 
     def _draw(self) -> None:
         ensemble, step = self._current, self._steps.value
-        if self._desk.position.by_hand:
+        if self.position.by_hand:
             tried = [ensemble.average] + ([] if self._record is None else [self._record])
             self._record = max(tried) if ensemble.measure.maximise else min(tried)
         mixing, measuring = step == _MIX, step == _CHARLIE
@@ -237,9 +243,9 @@ class HJWPanel(MixingPanel):
         set_visible(self._charlie, measuring)
         set_visible(self._pictures, not measuring)
         self._main.height = self._beside.height = 215 if mixing else 340
-        self._set_hint(self._suggestion(step))
+        self._set_hint("" if self._in_exercise else self._suggestion(step))
         if measuring:
-            self._charlie.show(ensemble, self._basis, axis_of(self._desk.position))
+            self._charlie.show(ensemble, self._basis, axis_of(self.position))
             return
         if mixing:
             self._draw_mixing(ensemble)
@@ -258,7 +264,7 @@ class HJWPanel(MixingPanel):
         set_visible(self._beside_box, beside is not None)
 
     def _draw_mixing(self, ensemble: Ensemble) -> None:
-        position, basis = self._desk.position, equation.narrowed(self._basis)
+        position, basis = self.position, equation.narrowed(self._basis)
         self._text.value = ""
         self._rule.value = _TURN.format(*(index + 1 for index in position.pair))
         self._table.value = members_table(ensemble, self._basis, position.pair)
@@ -290,13 +296,14 @@ class HJWPanel(MixingPanel):
         best = None if result is None else result.value
         values = {"Now": ensemble.average, "Your best": self._record, "Solver": best}
         top = bars.steady_range(ensemble, best or 0, self._record or 0)[1]
-        self._meter.value = meter(values, ensemble.unit, top) + self._standing()
+        verdict = "" if self._in_exercise else standing(self._record, result, self.busy)
+        self._meter.value = meter(values, ensemble.unit, top) + verdict
 
     def _suggestion(self, step: int) -> str:
         if step == _CHARLIE:
             move = "drag his axis" if self.state.rank == 2 else "change the mixer"
             return f"Charlie holds the system that purifies ρ. Fire shots, {move}, and fire again."
-        if step == _MIX and not self._desk.position.can_turn:
+        if step == _MIX and not self.position.can_turn:
             move = "Add a member and turn it. " if self._is_offered("add") else ""
             return f"{move}Can any ensemble change the average of a pure state?"
         if step == _MIX:

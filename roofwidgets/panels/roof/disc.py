@@ -1,4 +1,4 @@
-"""The disc as a widget: the tables that static/disc.js draws from."""
+"""The disc as a widget: the tables that disc.js draws from."""
 
 from typing import Any
 
@@ -8,21 +8,21 @@ import traitlets
 from ...figures.matrix import ket_text, shown_basis
 from ...results import Ensemble
 from ...teaching.disc import Disc
-from ..base.script import script
-from ..base.touched import Touched
+from ...widgets.drawing import Drawing
+from ...widgets.script import script
 
 _LEAST_PROBABILITY = 1e-9
 # What fits above the disc.
 _LONGEST_NAME = 32
 
 
-class DiscView(Touched):
-    """`table` and `scene` are the Table and Scene of static/disc_geometry.js.
+class DiscView(Drawing):
+    """`table` and `scene` are the Table and Scene of disc_geometry.js.
 
     A `move` has `rho` as {x, y}, and the `direction` from there to the chord's first end.
     """
 
-    _esm = script("disc.js")
+    _esm = script("panels/roof/disc.js")
     table = traitlets.Dict(default_value=None, allow_none=True).tag(sync=True)
     solver = traitlets.Unicode().tag(sync=True)
 

@@ -12,10 +12,11 @@ from ...figures import disc as stills
 from ...figures import geometry as drawings
 from ...figures import style
 from ...intake import State
+from ...publish.frames import LIVE_ONLY
+from ...publish.inputs import Buttons, Input, Selector
 from ...results import Ensemble, Result
 from ...solver.history import CUT_SHORT
 from ...solver.settings import Settings
-from ...teaching.desk import Desk, Position
 from ...teaching.disc import Disc, disc_of
 from ...teaching.geometry import (
     Scenery,
@@ -25,13 +26,12 @@ from ...teaching.geometry import (
     scenery_of,
     why_no_picture,
 )
-from ..base import markup
-from ..base.plot import Plot
-from ..base.recording.frames import LIVE_ONLY
-from ..base.recording.inputs import Buttons, Choice, Input
-from ..base.runner import Request
+from ...teaching.moves import Moves, Position
+from ...widgets import markup
+from ...widgets.controls import button, row, set_choices, set_visible, stack, toolbar
+from ...widgets.plot import Plot
+from ...widgets.runner import Request
 from ..base.sourced import SourcedState, family_state
-from ..base.widgets import button, row, set_choices, set_visible, stack, toolbar
 from ..mixing import MixingPanel
 from .disc import DiscView
 from .words import HINTS, NAMES, caption
@@ -134,7 +134,7 @@ class RoofPanel(MixingPanel):
             # Set first, since the other measures may not be defined for the example.
             if not self._measure.bipartite:
                 self.measure = "formation"
-            self._load_example(family, values)
+            self._subject.go(family, values)
 
         return self._watch(button(label, f"A state with the picture: {NAMES[picture]}"), load)
 
@@ -143,7 +143,7 @@ class RoofPanel(MixingPanel):
 
     def _inputs(self) -> Iterator[Input]:
         yield Buttons("drop", [self._drop])
-        yield Choice("picture", [self._picture])
+        yield Selector("picture", [self._picture])
         yield from super()._inputs()
 
     def _choose_picture(self) -> None:
@@ -166,32 +166,32 @@ class RoofPanel(MixingPanel):
             return
         place = move["rho"]["x"], move["rho"]["y"]
         if math.dist(place, disc.centre) < 1e-9:
-            self._desk.follow(Position(disc.chord(move["direction"])))
+            self._moves.follow(Position(disc.chord(move["direction"])))
             self._moved()
             return
         disc = self._disc = disc.moved_to(*place)
-        self._desk_state, self._desk = disc.state, Desk(Position(disc.chord(move["direction"])))
+        self._moves_state, self._moves = disc.state, Moves(Position(disc.chord(move["direction"])))
         self._awaits_best = False
         self._subject.change(sourced=SourcedState.of(disc.state))
 
-    def _open_desk(self, position: Position | None = None) -> None:
-        super()._open_desk(position)
+    def _reset_moves(self, position: Position | None = None) -> None:
+        super()._reset_moves(position)
         self._is_own_choice = self._start in (None, "random")
 
     def _bring_onto_disc(self) -> None:
         """Where the panel itself chose the first ensemble, choose one that the disc can show."""
-        position = self._desk.position
+        position = self.position
         disc = self._disc_for(position.mixer)
         if disc.places_of(position.mixer) is None:
             chord = Position(disc.chord(_OPENING_DIRECTION))
-            self._desk = Desk(self._random_position(2) if self._start == "random" else chord)
+            self._moves = Moves(self._random_position(2) if self._start == "random" else chord)
 
     def _random_position(self, members: int) -> Position:
         if not self._is_on_disc:
             return super()._random_position(members)
         # Real combinations of a chord's ends stay on the disc.
         turn = np.linalg.qr(self._rng.standard_normal((members, 2)))[0]
-        return Position(turn @ self._disc_for(self._desk.position.mixer).chord(0))
+        return Position(turn @ self._disc_for(self.position.mixer).chord(0))
 
     def _position_of(self, result: Result) -> Position:
         if not self._is_on_disc:

@@ -7,7 +7,7 @@ import ipywidgets as w
 
 from ...figures.search import METHOD_NAMES
 from ...solver.settings import PROJECTIONS, Settings
-from ..base.widgets import dropdown, slider
+from ...widgets.controls import dropdown, slider
 
 _GENERATIONS = (0, *(2**power for power in range(1, 14)))
 _SPARE_MEMBERS = 12
@@ -15,7 +15,7 @@ _SPARE_MEMBERS = 12
 _AUTOMATIC = "automatic"
 
 
-class Form:
+class SettingsForm:
     """A widget for each setting that the lessons vary. The others keep their starting values."""
 
     def __init__(self, settings: Settings, seed: int, rank: int) -> None:

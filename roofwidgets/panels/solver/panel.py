@@ -12,15 +12,10 @@ from ...figures import search, style
 from ...figures.ensemble import members
 from ...figures.population import population_figure
 from ...intake.dimensions import reading_for
+from ...publish.inputs import Buttons, Input, Slider
 from ...solver.settings import Settings, checked_seed
 from ...teaching.population import population_of
-from ..base.export import Download, figure_download, result_download
-from ..base.panel import Panel
-from ..base.plot import Click, Plot
-from ..base.recording.inputs import Buttons, Input, Slider
-from ..base.runner import Request
-from ..base.sourced import family_state, take_reading
-from ..base.widgets import (
+from ...widgets.controls import (
     button,
     checkbox,
     column,
@@ -31,9 +26,14 @@ from ..base.widgets import (
     set_visible,
     toolbar,
 )
+from ...widgets.export import Download, figure_download
+from ...widgets.plot import Click, Plot
+from ...widgets.runner import Request
+from ..base.panel import Panel
+from ..base.sourced import family_state, take_reading
 from . import experiments, report
-from .form import Form
-from .runs import Bench, Run
+from .form import SettingsForm
+from .runs import Run, RunLog
 
 # Far more than the solver needs, so that there is some evolution to watch.
 _FIRST_SETTINGS = Settings(generations=64)
@@ -100,10 +100,10 @@ class SolverPanel(Panel):
             with reading_for(options.get("measure")):
                 state = family_state(*next(iter(experiments.EXAMPLES.values())), **reading)
         super().__init__(state, **options)
-        self._bench: Bench = Bench(self.state, self._measure, self.base)
+        self._log: RunLog = RunLog(self.state, self._measure, self.base)
         self._chosen = 0
 
-        self._form = Form(settings or _FIRST_SETTINGS, seed, self.state.rank)
+        self._form = SettingsForm(settings or _FIRST_SETTINGS, seed, self.state.rank)
         setting = {name: self._control(name, each) for name, each in self._form.widgets.items()}
         examples = [("choose…", ""), *((name, name) for name in experiments.EXAMPLES)]
         self._menu = self._control("example", dropdown("Example", examples), self._choose_example)
@@ -123,7 +123,7 @@ class SolverPanel(Panel):
         self._population = Plot("The population on the landscape of all mixers", height=310)
         self._population_box = column(self._population, width=280, grow=2)
         set_visible(self._population_box, False)
-        self._watch_clicks(self._curves, self._clicked)
+        self._curves.on_click(self._guard()(self._clicked))
         self._facts = w.HTML(_dom_classes=["rw-tiles"])
 
         self.observe(self._on_busy, "busy")
@@ -148,7 +148,7 @@ class SolverPanel(Panel):
             advanced=[setting[name] for name in ("population", "projection", "seed")],
             exports=[
                 Download("Data (CSV)", "history.csv", self._csv),
-                result_download(lambda: self.result),
+                self._result_download(),
                 figure_download("solver.html", self._curves, self._population, self._members),
             ],
         )
@@ -158,14 +158,14 @@ class SolverPanel(Panel):
     def _refresh(self) -> None:
         with self._quietly():
             self._menu.value = experiments.name_of(self._sourced)
-        if self.state is not self._bench.state:
+        if self.state is not self._log.state:
             self._form.fit(self.state.rank)
-        self._bench = Bench(self.state, self._measure, self.base)
+        self._log = RunLog(self.state, self._measure, self.base)
         self._run_once()
 
     def _choose_example(self) -> None:
         if name := self._menu.value:
-            self._load_example(*experiments.EXAMPLES[name])
+            self._subject.go(*experiments.EXAMPLES[name])
 
     def _run_once(self) -> None:
         self._start("runs", [self._form.settings])
@@ -179,10 +179,10 @@ class SolverPanel(Panel):
 
     def _start(self, kind: str, planned: Sequence[Settings]) -> None:
         self._runner.abandon()
-        bench, seed = self._bench, self._form.seed
-        keep = kind == bench.kind == "runs" and self._overlay.value
-        bench.runs = [run for run in bench.runs if keep and run.result][1 - _MOST_OVERLAID :]
-        bench.kind = kind
+        log, seed = self._log, self._form.seed
+        keep = kind == log.kind == "runs" and self._overlay.value
+        log.runs = [run for run in log.runs if keep and run.result][1 - _MOST_OVERLAID :]
+        log.kind = kind
         self.set_trait("result", None)
         hints = (text for text, needs in _HINTS[kind].items() if all(map(self._is_offered, needs)))
         self._set_hint(" ".join(hints))
@@ -196,7 +196,7 @@ class SolverPanel(Panel):
                     next_frame = time.monotonic() + _SECONDS_BETWEEN_FRAMES
                 return request.stopped
 
-            run.result = bench.perform(run, on_step)
+            run.result = log.perform(run, on_step)
             if kind == "runs":
                 run.population = population_of(run.result, lambda: request.stopped)
             request.publish(self._enlist, run)
@@ -204,26 +204,26 @@ class SolverPanel(Panel):
         def work(request: Request) -> None:
             try:
                 for settings in planned:
-                    perform(request, Run(settings, seed, bench.state.rank))
+                    perform(request, Run(settings, seed, log.state.rank))
                     if request.stopped:
                         break
-                    bench.find_goal(lambda: request.stopped)
+                    log.find_goal(lambda: request.stopped)
             finally:
                 request.publish(self._finish)
 
         self._runner.submit(work)
 
     def _enlist(self, run: Run) -> None:
-        if run not in self._bench.runs:
-            self._bench.runs.append(run)
+        if run not in self._log.runs:
+            self._log.runs.append(run)
 
     def _follow(self, run: Run) -> None:
         self._enlist(run)
-        self._choose(len(self._bench.runs) - 1)
+        self._choose(len(self._log.runs) - 1)
 
     def _finish(self) -> None:
-        self._bench.runs = [run for run in self._bench.runs if run.result]
-        self._choose(len(self._bench.runs) - 1)
+        self._log.runs = [run for run in self._log.runs if run.result]
+        self._choose(len(self._log.runs) - 1)
 
     def _on_busy(self, change: Any) -> None:
         self._cancel.disabled = not change.new
@@ -232,11 +232,11 @@ class SolverPanel(Panel):
     # Showing
 
     def _clicked(self, click: Click) -> None:
-        if not self.busy and click.customdata in range(len(self._bench.runs)):
-            self._choose(click.customdata, None if self._bench.kind == "scan" else round(click.x))
+        if not self.busy and click.customdata in range(len(self._log.runs)):
+            self._choose(click.customdata, None if self._log.kind == "scan" else round(click.x))
 
     def _mutable_parts(self) -> list[Any]:
-        return [*super()._mutable_parts(), self._bench]
+        return [*super()._mutable_parts(), self._log]
 
     def _inputs(self) -> Iterator[Input]:
         yield from super()._inputs()
@@ -248,7 +248,7 @@ class SolverPanel(Panel):
 
     def _choose(self, index: int, step: int | None = None) -> None:
         """Put a run on show, by default at its last step."""
-        runs, self._chosen = self._bench.runs, index
+        runs, self._chosen = self._log.runs, index
         names = search.labels([run.track for run in runs]) if runs else []
         choices = [(name, number) for number, name in enumerate(names)]
         with self._quietly():
@@ -260,18 +260,22 @@ class SolverPanel(Panel):
         self.set_trait("result", runs[index].result if runs else None)
 
     def _draw(self) -> None:
-        bench, chosen = self._bench, self._chosen
-        if not bench.runs:
+        log, chosen = self._log, self._chosen
+        if not log.runs:
             self._curves.figure, self._members.figure = style.message("No run to show."), None
             self._facts.value = ""
             set_visible(self._population_box, False)
             return
-        run, goal, tracks = bench.runs[chosen], bench.goal, [each.track for each in bench.runs]
+        run, goal, tracks = (
+            log.runs[chosen],
+            log.goal,
+            [each.track for each in log.runs],
+        )
         step, ensemble = run.at(self._step.value)
-        if bench.kind == "study":
+        if log.kind == "study":
             self._curves.figure = search.study(tracks, goal, experiments.CROSSOVERS, chosen, step)
-        elif bench.kind == "scan":
-            sizes = experiments.scan_sizes(bench.state)
+        elif log.kind == "scan":
+            sizes = experiments.scan_sizes(log.state)
             self._curves.figure = search.scan(tracks, goal, sizes, chosen)
         else:
             self._curves.figure = search.overlaid(tracks, goal, chosen, step)
@@ -284,4 +288,4 @@ class SolverPanel(Panel):
         self._facts.value = report.facts(run, tracks[chosen].history[step], ensemble, goal)
 
     def _csv(self) -> str | None:
-        return report.history_csv(self._bench.runs) if self._bench.runs else None
+        return report.history_csv(self._log.runs) if self._log.runs else None

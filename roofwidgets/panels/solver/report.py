@@ -7,7 +7,7 @@ from ...results import Ensemble
 from ...results.table import csv_text
 from ...solver.driver import OPEN_GAP
 from ...solver.history import Step, StopReason
-from ..base import markup
+from ...widgets import markup
 from .runs import Run
 
 _STAGES = {

@@ -62,7 +62,7 @@ class Run:
         return kept, progress.ensemble
 
 
-class Bench:
+class RunLog:
     """Runs on one state, and the value that their errors are measured from.
 
     `kind` is "runs" for the user's own, "study" for F × CR, or "scan" for the scan over k.

@@ -8,12 +8,12 @@ import ipywidgets as w
 
 from ...figures.pairs import Pair, map_of, pair_values
 from ...measures import MEASURES, Measure
-from ..base import markup
-from ..base.plot import Click, Plot
-from ..base.recording.frames import LIVE_ONLY
-from ..base.runner import Request
+from ...publish.frames import LIVE_ONLY
+from ...widgets import markup
+from ...widgets.controls import button, column, discard, row, set_class, set_visible, toolbar
+from ...widgets.plot import Click, Plot
+from ...widgets.runner import Request
 from ..base.sourced import SourcedState
-from ..base.widgets import button, column, discard, row, set_class, set_visible, toolbar
 
 _PLACES = {"A": "on side A", "B": "on side B", "out": "traced out"}
 _NEXT = {"A": "B", "B": "out", "out": "A"}

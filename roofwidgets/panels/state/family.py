@@ -7,9 +7,9 @@ from typing import Any
 import ipywidgets as w
 
 from ...states.family import Family
-from ..base import markup
+from ...widgets import markup
+from ...widgets.controls import set_choices, set_visible, stack
 from ..base.sliders import Sliders
-from ..base.widgets import set_choices, set_visible, stack
 
 
 class FamilyControls(w.VBox):

@@ -15,9 +15,9 @@ from ...intake.files import reading_of
 from ...intake.objects import checked_state
 from ...intake.reading import Reading
 from ...measures import MEASURES, Measure
-from ..base import markup
-from ..base.script import ScriptWidget, script
-from ..base.widgets import dropdown, int_slider, set_visible, stack
+from ...widgets import markup
+from ...widgets.controls import dropdown, int_slider, set_visible, stack
+from ...widgets.script import ScriptWidget, script
 
 # Jupyter's server closes a websocket on a message above 10 MiB.
 MAX_UPLOAD_BYTES = 8 * 2**20
@@ -33,7 +33,7 @@ _REPAIRS = [("none", ""), ("nearest state", "nearest"), ("clip eigenvalues at 0"
 class PasteBox(ScriptWidget):
     """Sends its text, or a file, as a message with a name, a size and (if it fits) the bytes."""
 
-    _esm = script("paste.js")
+    _esm = script("panels/state/paste.js")
     text = traitlets.Unicode().tag(sync=True)
     placeholder = traitlets.Unicode(_EXAMPLES).tag(sync=True)
     limit = traitlets.Int(MAX_UPLOAD_BYTES).tag(sync=True)

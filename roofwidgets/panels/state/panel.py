@@ -12,18 +12,18 @@ from ...figures.state import density_matrix, spectrum
 from ...intake import State
 from ...intake.dimensions import reading_for
 from ...proofs.certificate import SECONDS, prove
+from ...publish.inputs import Input
 from ...results import Result
 from ...solver.history import CUT_SHORT, StopReason
 from ...states.catalogue import FAMILIES
-from ..base import markup
-from ..base.export import Copy, figure_download, result_download
+from ...widgets import markup
+from ...widgets.controls import button, column, dropdown, row, set_choices, set_class, set_visible
+from ...widgets.export import Copy, figure_download
+from ...widgets.plot import Plot
+from ...widgets.runner import Request
 from ..base.family_panel import FamilyPanel
 from ..base.follower import Follower
-from ..base.plot import Plot
-from ..base.recording.inputs import Input
-from ..base.runner import Request
 from ..base.sourced import SourcedState
-from ..base.widgets import button, column, dropdown, row, set_choices, set_class, set_visible
 from . import summary
 from .cut import CutControls, has_cuts
 from .family import FamilyControls
@@ -110,10 +110,10 @@ class StatePanel(FamilyPanel):
             self._own.add_class("rw-withheld")
         self._timeline = timeline = Timeline(self._slide_to)
         self._control("play", timeline.play, timeline.toggle)
-        timeline.metronome.on_msg(self._guard()(lambda *_: timeline.advance()))
-        self._watch_clicks(timeline.plot, timeline.open_point)
+        timeline.timer.on_msg(self._guard()(lambda *_: timeline.advance()))
+        timeline.plot.on_click(self._guard()(timeline.open_point))
         self._cut = self._control("cut", CutControls(self._choose_cut, self._watch))
-        self._watch_clicks(self._cut.plot, self._cut.open_pair)
+        self._cut.plot.on_click(self._guard()(self._cut.open_pair))
 
         self._matrix = Plot("The density matrix", height=300)
         self._spectrum = Plot("The eigenvalues of the density matrix", height=196)
@@ -138,7 +138,7 @@ class StatePanel(FamilyPanel):
             self._cut,
             exports=[
                 self._code,
-                result_download(lambda: self.result),
+                self._result_download(),
                 figure_download("state.html", self._matrix, self._spectrum),
             ],
         )

@@ -7,8 +7,8 @@ import ipywidgets as w
 from ...proofs.certificate import WIDTH, reason_against, why_no_proof
 from ...results import Result
 from ...results.summary import rounded_up
-from ..base import markup
-from ..base.widgets import button
+from ...widgets import markup
+from ...widgets.controls import button
 from .summary import outwards
 
 _NARROWEST = 1e-10

@@ -9,7 +9,7 @@ from ...intake import State
 from ...measures import Measure
 from ...results import Result
 from ...solver.history import StopReason
-from ..base import markup
+from ...widgets import markup
 from ..base.sourced import SourcedState
 
 _MOST_ENTRIES_IN_CODE = 1024

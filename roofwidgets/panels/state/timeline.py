@@ -11,13 +11,13 @@ from ...intake.dimensions import reading_for
 from ...measures import Measure
 from ...results import Result
 from ...results.curve import Curve, Point
-from ..base import markup
+from ...widgets import markup
+from ...widgets.controls import set_visible, stack, toolbar
+from ...widgets.plot import Click, Plot
+from ...widgets.runner import Request
+from ...widgets.timer import Timer
 from ..base.follower import Follower
-from ..base.metronome import Metronome
-from ..base.plot import Click, Plot
-from ..base.runner import Request
 from ..base.sourced import SourcedState
-from ..base.widgets import set_visible, stack, toolbar
 
 
 class Timeline(w.VBox):
@@ -25,13 +25,13 @@ class Timeline(w.VBox):
 
     def __init__(self, step: Callable[[dict[str, Any]], object]) -> None:
         self.play = w.ToggleButton(description="Play", tooltip="Step through the states")
-        self.metronome = Metronome(0.15)
+        self.timer = Timer(0.15)
         self.plot = Plot("The value at each step, with the present one marked", height=230)
         self._notes = w.HTML()
         self._step = step
         self._key: tuple[Any, ...] = ()
         self.curve, self._now = Curve([]), 0
-        super().__init__([stack(toolbar(self.play, self.metronome), self.plot, self._notes)])
+        super().__init__([stack(toolbar(self.play, self.timer), self.plot, self._notes)])
 
     def show(self, sourced: SourcedState, measure: Measure, base: float) -> None:
         self._sourced, self._measure, self._base = sourced, measure, base
@@ -40,13 +40,13 @@ class Timeline(w.VBox):
         if (key := (sourced.family, sourced.reading, measure, base)) != self._key:
             self._key, self.curve = key, Curve(steps.choices if steps else [])
         if steps is None:
-            self.play.value = self.metronome.running = False
+            self.play.value = self.timer.running = False
             return
         self._now = steps.choices.index(sourced.values[steps.name])
         self._draw()
 
     def toggle(self) -> None:
-        self.metronome.running = self.play.value
+        self.timer.running = self.play.value
         self.play.description = "Pause" if self.play.value else "Play"
         if self.play.value and self._now == len(self.curve.parameters) - 1:
             self._go_to(0)

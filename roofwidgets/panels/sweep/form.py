@@ -9,8 +9,8 @@ import numpy as np
 
 from ...states.catalogue import FAMILIES
 from ...states.family import value_text
+from ...widgets.controls import dropdown, int_slider, set_choices, set_visible, toolbar
 from ..base.sliders import Sliders
-from ..base.widgets import dropdown, int_slider, set_choices, set_visible, toolbar
 from .plan import MOST_CURVES, POINTS, Plan, grid
 from .presets import PRESETS, name_of
 

@@ -11,16 +11,16 @@ from ...figures.curves import curves_figure
 from ...intake import State
 from ...intake.dimensions import reading_for
 from ...proofs.certificate import why_no_proof
+from ...publish import inputs
 from ...results import Result
 from ...results.table import curves_as_csv
 from ...solver.settings import Settings, checked_seed
-from ..base.export import Download, figure_download, result_download
+from ...widgets.controls import button, checkbox, set_class, set_visible, toolbar
+from ...widgets.export import Download, figure_download
+from ...widgets.plot import Click, Plot
+from ...widgets.runner import Request
 from ..base.panel import Panel
-from ..base.plot import Click, Plot
-from ..base.recording import inputs
-from ..base.runner import Request
 from ..base.sourced import SourcedState, take_reading
-from ..base.widgets import button, checkbox, set_class, set_visible, toolbar
 from . import report
 from .choice import Choice, at_point, first_choice, on_family
 from .form import OWN, Form
@@ -136,7 +136,7 @@ class SweepPanel(Panel):
         self._prove = self._control("prove", button("Prove it"), self._ask_for_proofs)
         buttons = toolbar(self._prove, buttons).add_class("rw-right")
         self._plot = Plot("The roof along the parameter, with its error below", height=360)
-        self._watch_clicks(self._plot, self._clicked)
+        self._plot.on_click(self._guard()(self._clicked))
         self._status, self._facts = w.HTML(), w.HTML(_dom_classes=["rw-chosen"])
 
         self._show(self._choice)
@@ -151,7 +151,7 @@ class SweepPanel(Panel):
             advanced=[form.range],
             exports=[
                 Download("Data (CSV)", "sweep.csv", self._csv),
-                result_download(lambda: self.result),
+                self._result_download(),
                 figure_download("sweep.html", self._plot),
             ],
         )
@@ -214,7 +214,7 @@ class SweepPanel(Panel):
     def _inputs(self) -> Iterator[inputs.Input]:
         yield from super()._inputs()
         for name, box in self._overlays.items():
-            yield inputs.Choice(name, [box])
+            yield inputs.Selector(name, [box])
         # Any other slider takes a whole sweep for each of its positions.
         yield from self._form.sliders.inputs(usual=lambda name: name == self._choice.plan.vary)
         yield inputs.Slider("point", [self._form.point])

@@ -7,7 +7,7 @@ import numpy as np
 from ...figures.curves import SMALLEST_ERROR
 from ...results import Result
 from ...results.curve import Curve
-from ..base import markup
+from ...widgets import markup
 from ..state.summary import bounds_text, value_text
 from .partial_curves import PartialCurves
 

@@ -1,0 +1,1 @@
+"""Parts that know no physics: controls, the plot view, the background runner and scripts."""
