@@ -1,15 +1,15 @@
-"""solve(): check the state, reduce it, search, lift the ensemble back, and compare."""
+"""`solve` and `eof`: check the state, reduce it, search, lift the ensemble back, and compare."""
 
 import math
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from . import references
 from .intake import State, limits
 from .intake.objects import state_for
 from .intake.screening import for_solving, rank_refusal
@@ -17,21 +17,19 @@ from .measures import BlackBox, Measure
 from .measures.sampled import SampledSchmidt, by_schmidt_weights
 from .progress import is_watched, progress_line
 from .proofs.certificate import with_quick_proof
-from .proofs.verdict import with_verdict
+from .proofs.evidence import DeferredResult, Evidence
 from .results import Ensemble, Progress, Result
 from .results.ensemble import measure_for
-from .solver.driver import OPEN_GAP, Found, Restart, Workers, lift, minimise
-from .solver.history import Monitor, StopReason
+from .solver import tuning
+from .solver.driver import Found, Job, Restart, Workers, lift, minimise
+from .solver.history import CUT_SHORT, Monitor, StopReason
 from .solver.lifeline import ending_with_parent
 from .solver.reductions import Block, plain_block
-from .solver.settings import Settings, checked_seed
+from .solver.settings import Settings, checked_seed, checked_settings
 from .solver.threads import single_thread
 
 # Entries of all the mixers in one generation: 1 GiB.
 _MOST_ENTRIES = 2**26
-# Above this rank, a start helps only if its state has this fidelity with the one to solve.
-_EASY_RANK = 9
-_NEAR_FIDELITY = 0.95
 
 
 def solve(
@@ -47,8 +45,9 @@ def solve(
     seed: int = 0,
     n_jobs: int | None = 1,
     callback: Callable[[Progress], object] | None = None,
-    start: Ensemble | None = None,
+    start: Ensemble | Result | None = None,
     progress: bool | None = None,
+    draft: bool = False,
 ) -> Result:
     """Find the ensemble of a state with the least average entanglement, or other measure.
 
@@ -83,11 +82,14 @@ def solve(
         Called after each step with an object that has `history`, `step`, `value` and `ensemble`.
         It stops the search by returning True.
     start
-        An ensemble of this state or a nearby one, to refine in place of evolution's best. For a
-        rank above 9, the ensemble of a distant state would be slower, and is not used.
+        A result or an ensemble of this state or a nearby one, to refine in place of evolution's
+        best. For a rank above 9, that of a distant state would be slower, and is not used.
     progress
         Whether a solve that takes over two seconds shows its value so far. By default it does in
         a terminal or a notebook, unless there is a callback.
+    draft
+        Aim for three decimals only, which is many times quicker. The value is still the average
+        of a real ensemble, but nothing checks it, so the `gap` is None.
 
     Examples
     --------
@@ -96,24 +98,19 @@ def solve(
     >>> round(result.value, 9), result.unit, result.verdict
     (1.434962501, 'ebits', 'entangled')
     """
-    settings = Settings() if settings is None else settings
-    seed = checked_seed(seed)
-    _check_options(settings, n_jobs, callback, start, progress)
+    settings, seed = checked_settings(settings), checked_seed(seed)
+    start = start.ensemble if isinstance(start, Result) else start
+    _check_options(n_jobs, callback, start, progress, draft)
     started = time.perf_counter()
     with single_thread():
         with for_solving():
             checked, chosen = state_for(measure, state, dims, part=part, keep=keep, repair=repair)
         chosen = measure_for(checked, chosen)
-        sign = -1 if chosen.maximise else 1
-        scale = sign * chosen.scale(base)
-        searched = _searched(checked, chosen, settings)
-        blocks = _reduce(checked, searched, settings)
-        # These need the state alone. They come first so that a time limit can allow for them.
-        bound = _bound(checked, chosen, base)
-        reference = references.recognise(checked, measure=chosen, base=base)
-        verdict = None
-        if chosen.has_verdict and checked.part:
-            verdict = "entangled" if references.proven_entangled(checked) else "undecided"
+        scale = -chosen.scale(base) if chosen.maximise else chosen.scale(base)
+        job = Job.of(_searched(checked, chosen, settings), settings, scale, seed, draft)
+        blocks = _reduce(checked, job.measure, settings)
+        # This needs the state alone. It comes first so that a time limit can allow for it.
+        evidence = None if draft else Evidence.of(checked, chosen, base)
 
         def on_step(monitor: Monitor) -> bool:
             best = tuple(monitor.best)
@@ -130,30 +127,28 @@ def solve(
         shown = callback is None and is_watched() if progress is None else progress
         with progress_line(chosen.unit(base), shown) as show:
             monitor = Monitor(blocks, scale, started, deadline, on_step if callback else None, show)
-            found = minimise(blocks, searched, settings, int(seed), monitor, rows, _workers(n_jobs))
+            found = minimise(blocks, job, monitor, rows, _workers(n_jobs))
         ensemble = Ensemble(checked, found.mixer, chosen, base)
-        value = ensemble.average
-        # Where a bound is tight, rounding alone must not put it on the wrong side of the value.
-        bound = value if abs(bound - value) < 1e-13 else bound
-        gap = _gap(found, sign, value, bound, settings)
-        if gap is not None and searched is not chosen:
+        search: dict[str, Any] = {
+            "history": tuple(monitor.steps),
+            "seconds": monitor.seconds,
+            "reduction": _describe(checked, job.measure, blocks, found.symmetries),
+            "settings": settings,
+            "seed": seed,
+        }
+        if evidence is None:
+            ending = found.stop_reason if found.stop_reason in CUT_SHORT else StopReason.DRAFT
+            return DeferredResult(
+                ensemble=ensemble, gap=None, stop_reason=ending, draft=True, **search
+            )
+        gap = _gap(found, ensemble, evidence, settings)
+        if gap is not None and job.measure is not chosen:
             # If the trial kets misled, the estimate is for another function than the user's.
-            gap = max(gap, abs(value - monitor.steps[-1].value))
-        result = Result(
-            ensemble=ensemble,
-            lower_bound=value if chosen.maximise else bound,
-            upper_bound=bound if chosen.maximise else value,
-            gap=gap,
-            reference=reference,
-            verdict=verdict,
-            history=tuple(monitor.steps),
-            stop_reason=found.stop_reason,
-            seconds=monitor.seconds,
-            reduction=_describe(checked, searched, blocks, found.symmetries),
-            settings=settings,
-            seed=int(seed),
-        )
-        return with_quick_proof(with_verdict(result), deadline - time.perf_counter())
+            gap = max(gap, abs(ensemble.average - monitor.steps[-1].value))
+        result = evidence.result(ensemble, gap=gap, stop_reason=found.stop_reason, **search)
+        if job.grows and result.stop_reason is StopReason.CONVERGED and not result.gap_is_closed:
+            result = replace(result, stop_reason=StopReason.ITERATIONS)
+        return with_quick_proof(result, deadline - time.perf_counter())
 
 
 def eof(state: Any, dims: Sequence[int] | None = None, **options: Any) -> float:
@@ -170,7 +165,7 @@ def eof(state: Any, dims: Sequence[int] | None = None, **options: Any) -> float:
         raise KeyboardInterrupt
     # Whoever fixes k or picks one optimiser has asked for a restricted search.
     unrestricted = result.settings.k is None and result.settings.method == "de-bfgs"
-    if unrestricted and result.gap is not None and result.gap > OPEN_GAP:
+    if unrestricted and result.gap is not None and not result.gap_is_closed:
         warnings.warn(
             f"The value {result.value:.6g} may be off by about {result.gap:.0e}, so read it as a "
             "bound. Use solve() for the details, and try another seed or more time.",
@@ -180,14 +175,14 @@ def eof(state: Any, dims: Sequence[int] | None = None, **options: Any) -> float:
     return result.value
 
 
-def _check_options(settings: Any, n_jobs: Any, callback: Any, start: Any, progress: Any) -> None:
+def _check_options(n_jobs: Any, callback: Any, start: Any, progress: Any, draft: Any) -> None:
     workers = n_jobs is None or (isinstance(n_jobs, Integral) and n_jobs != 0)
     for name, value, valid, rule in (
-        ("settings", settings, isinstance(settings, Settings), "a Settings, such as Settings(k=4)"),
         ("n_jobs", n_jobs, workers, "a number of workers, or -1 for every core"),
         ("callback", callback, callback is None or callable(callback), "a function"),
-        ("start", start, start is None or isinstance(start, Ensemble), "an Ensemble"),
+        ("start", start, isinstance(start, Ensemble | None), "an Ensemble or a Result"),
         ("progress", progress, progress in (None, True, False), "True, False or None"),
+        ("draft", draft, isinstance(draft, bool | np.bool_), "True or False"),
     ):
         if not valid:
             raise ValueError(f"{name}={value!r:.60}: {name} must be {rule}.")
@@ -228,7 +223,10 @@ def _overlaps(start: Ensemble | None, state: State) -> np.ndarray | None:
     if start is None or start.state.dims != state.dims:
         return None
     overlaps = start.state.factor.T @ state.factor.conj()
-    if state.rank > _EASY_RANK and np.linalg.norm(overlaps, "nuc") ** 2 < _NEAR_FIDELITY:
+    if (
+        state.rank > tuning.EASY_RANK
+        and np.linalg.norm(overlaps, "nuc") ** 2 < tuning.NEAR_FIDELITY
+    ):
         return None
     return start.mixer @ overlaps
 
@@ -254,27 +252,22 @@ def _deadline(started: float, max_time: float | None) -> float:
     return max(started + max_time, time.perf_counter() + max_time / 2)
 
 
-def _bound(state: State, measure: Measure, base: float) -> float:
-    """The proven bound that lies across the true value from any ensemble's average."""
-    if isinstance(measure, BlackBox):
-        return -math.inf
-    if measure.maximise:
-        return references.assistance_bound(state, base=base)
-    return references.lower_bound(state, measure=measure, base=base)
-
-
-def _gap(found: Found, sign: int, value: float, bound: float, settings: Settings) -> float | None:
+def _gap(found: Found, ensemble: Ensemble, evidence: Evidence, settings: Settings) -> float | None:
+    value = ensemble.average
     limits = [] if found.estimate is None else [found.estimate]
     if found.stop_reason is StopReason.MAX_TIME and settings.check and settings.max_time:
         # A check that had little time, or none, can say less than the proven bound does.
-        limits.append(bound)
+        limits.append(evidence.bound_beside(value))
+    sign = -1 if ensemble.measure.maximise else 1
     gap = min((sign * (value - limit) for limit in limits), default=math.inf)
     return max(gap, 0.0) if gap < math.inf else None
 
 
 def _describe(state: State, measure: Measure, blocks: list[Block], symmetries: list[str]) -> str:
     sides = max((block.tensor.shape[1:] for block in blocks), key=math.prod)
-    steps = ["to a function of the Schmidt weights"] * isinstance(measure, SampledSchmidt)
+    steps = []
+    if isinstance(measure, SampledSchmidt):
+        steps.append("to a function of the Schmidt weights")
     if len(blocks) > 1:
         size = " × ".join(map(str, sides))
         most = f"dimension {size} at most" if len(sides) == 1 else f"at most {size}"

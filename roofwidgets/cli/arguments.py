@@ -117,6 +117,9 @@ def _add_solve_options(parser: argparse.ArgumentParser) -> None:
     search.add_argument(
         "--method", choices=METHODS, default=METHODS[0], help="default: %(default)s"
     )
+    search.add_argument(
+        "--draft", action="store_true", help="only three decimals, unchecked, and much quicker"
+    )
     search.add_argument("-k", type=int, help="the number of members; default: as many as needed")
     search.add_argument("--seed", type=int, default=0, help="default: %(default)s")
     search.add_argument(

@@ -36,6 +36,7 @@ def run_solve(options: Namespace) -> None:
         settings=settings,
         seed=options.seed,
         n_jobs=options.jobs,
+        draft=options.draft,
     )
     if width and result.stop_reason is not StopReason.INTERRUPTED:
         result = certify(result, width=width, max_time=options.max_time or SECONDS)

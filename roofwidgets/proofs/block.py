@@ -7,6 +7,7 @@ import numpy as np
 
 from ..measures import Measure
 from ..measures.schmidt import SchmidtMeasure
+from ..solver.accuracy import Accuracy
 from ..solver.history import Monitor
 from ..solver.landscape import Landscape
 from ..solver.reductions import Block
@@ -21,8 +22,7 @@ _PATIENCE = 3
 _FIRST_WIDTH, _LEAST_WIDTH = 1e-4, 1e-12
 # About the microseconds that one evaluation of the search takes, with its share of the checks.
 _EVALUATION_COST = 300
-# Any tolerance but the default turns the search's early stop off.
-_THOROUGH = Settings(tolerance=1e-13)
+_THOROUGH = Accuracy.within(1e-13)
 
 
 def has_proof(block: Block, measure: Measure) -> bool:
@@ -79,9 +79,9 @@ class BlockProof:
         span = plain_span(self.block) if len(tensor) == 2 else symmetric_span(self.block)
         landscape = Landscape(span.block.tensor, self._measure, span.block.constraint)
         self._monitor.turn_to(0, span.block)
-        search = Search(landscape, _THOROUGH, self._rng, self._monitor)
+        search = Search(landscape, Settings(), _THOROUGH, self._rng, self._monitor)
         rows = self._rows @ self.block.lift @ span.block.lift.conj().T
-        rows = rows if landscape.constraint.plain else fold(landscape.constraint, rows)
+        rows = fold(landscape.constraint, rows)
         mixer = nearest_mixer(landscape.constraint, rows, landscape.rank // 2 + 1, self._rng)
         stalls, aim = 0, max(width, _FIRST_WIDTH)
         while stalls < _PATIENCE and (before := self.upper - self.lower) > width:

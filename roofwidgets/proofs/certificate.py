@@ -216,6 +216,7 @@ def _with_proofs(result: Result, proofs: list[BlockProof], scale: float, started
         upper_bound=ensemble.average,
         gap=width if result.gap is None else min(result.gap, width),
         plane=plane,
+        draft=False,
         history=history,
         seconds=seconds,
     )

@@ -9,6 +9,8 @@ from ..results.ensemble import entanglement_of
 
 # No input is known better than this, and a root or a small power magnifies it.
 _LAST_DIGIT = 1e-15
+# An ensemble with no more than this many ebits counts as one of product states.
+_PRODUCT_ENTROPY = 1e-10
 
 
 def with_verdict(result: Result) -> Result:
@@ -18,7 +20,7 @@ def with_verdict(result: Result) -> Result:
         return result
     if result.verdict == "entangled" or result.lower_bound > ceiling_of(result):
         return replace(result, verdict="entangled", doubt="")
-    if _entropy(result) <= min(100 * result.settings.tolerance, 1e-6):
+    if _entropy(result) <= _PRODUCT_ENTROPY:
         return replace(result, verdict="separable", doubt="")
     doubt = ""
     is_bounded = ceiling_of(result) < math.inf and result.lower_bound > EVIDENCE

@@ -16,12 +16,13 @@ from ..intake.qobj import load_qutip
 from ..references import Reference
 from ..solver.history import Step, StopReason
 from ..solver.settings import Settings
+from ..solver.tuning import OPEN_GAP
 from . import summary
 from .ensemble import Ensemble
 from .writing import write_atomically
 
 FORMAT = "roofwidgets-result"
-VERSION = 2
+VERSION = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -55,6 +56,8 @@ class Result:
         They give the same result again.
     plane
         `witness` as an r × r form in the rows of a mixer, or None.
+    draft
+        Whether it is a draft: a value that aims for three decimals, and was not checked.
     """
 
     ensemble: Ensemble
@@ -71,11 +74,17 @@ class Result:
     seed: int
     doubt: str = ""
     plane: np.ndarray | None = None
+    draft: bool = False
 
     @property
     def value(self) -> float:
         """The average of `ensemble`."""
         return self.ensemble.average
+
+    @property
+    def gap_is_closed(self) -> bool:
+        """Whether the gap was checked, and is within the tolerance or within 10⁻⁵."""
+        return self.gap is not None and self.gap <= max(self.settings.tolerance, OPEN_GAP)
 
     @property
     def unit(self) -> str:
@@ -135,6 +144,7 @@ class Result:
             "lower_bound": None if self.lower_bound == -float("inf") else self.lower_bound,
             "upper_bound": self.upper_bound,
             "gap": self.gap,
+            "draft": self.draft,
             "reference": reference,
             "verdict": self.verdict,
             "doubt": self.doubt,

@@ -1,7 +1,7 @@
 """Reads a saved result: a NumPy .npz archive with a JSON header, and no pickle.
 
-Version 2 added the witness, the state's uncertainty and the mark of a user's own measure. A file of
-version 1 has none of them, and each has a default.
+Version 2 added the witness, the state's uncertainty and the mark of a user's own measure, and
+version 3 the mark of a draft. Each has a default, for the files that lack it.
 """
 
 import io
@@ -77,6 +77,7 @@ def unpack(arrays: Mapping[str, np.ndarray], state: State, measure: Any) -> Resu
         seed=header["seed"],
         doubt=header.get("doubt", ""),
         plane=arrays.get("plane"),
+        draft=bool(header.get("draft")),
     )
 
 

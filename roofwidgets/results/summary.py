@@ -1,11 +1,14 @@
-"""A result in words, from the facts of its `to_dict` and its ensemble."""
+"""The summary of a result, as text and as HTML."""
 
 import math
 from html import escape
 from typing import Any
 
-from ..solver.driver import OPEN_GAP
+from ..solver.tuning import OPEN_GAP
 from .ensemble import Ensemble
+
+#: The decimals that a draft has.
+DRAFT_DECIMALS = 3
 
 _VERDICTS = {
     "entangled": "proven entangled",
@@ -14,7 +17,8 @@ _VERDICTS = {
 }
 _ENDINGS = {
     "converged": "converged",
-    "iterations": "used all its iterations",
+    "draft": "levelled off",
+    "iterations": "ended without converging",
     "max_time": "stopped by max_time",
     "callback": "stopped by the callback",
     "interrupted": "interrupted",
@@ -23,7 +27,7 @@ _ENDINGS = {
 
 def as_text(facts: dict[str, Any], ensemble: Ensemble) -> str:
     rows = (f"  {name:<12} {text}" for name, text in _rows(facts, ensemble))
-    return "\n".join([_headline(ensemble), *rows])
+    return "\n".join([_headline(facts, ensemble), *rows])
 
 
 def as_html(facts: dict[str, Any], ensemble: Ensemble) -> str:
@@ -34,14 +38,18 @@ def as_html(facts: dict[str, Any], ensemble: Ensemble) -> str:
     )
     # The classes keep MathJax away from dollar signs in a user's notes.
     return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(_headline(ensemble))}</b>'
+        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(_headline(facts, ensemble))}</b>'
         f'<table style="margin-left:0;table-layout:auto">{rows}</table></div>'
     )
 
 
-def _headline(ensemble: Ensemble) -> str:
+def _headline(facts: dict[str, Any], ensemble: Ensemble) -> str:
     label = ensemble.measure.label
-    return f"{label[:1].upper()}{label[1:]}: {_number(ensemble.average)} {ensemble.unit}".rstrip()
+    name = label[:1].upper() + label[1:]
+    if facts["draft"]:
+        amount = f"{ensemble.average:z.{DRAFT_DECIMALS}f} {ensemble.unit}".rstrip()
+        return f"{name}: {amount} (draft)"
+    return f"{name}: {_number(ensemble.average)} {ensemble.unit}".rstrip()
 
 
 def _rows(facts: dict[str, Any], ensemble: Ensemble) -> list[tuple[str, str]]:
@@ -59,22 +67,26 @@ def _rows(facts: dict[str, Any], ensemble: Ensemble) -> list[tuple[str, str]]:
         error = f"the solver differs by {facts['value'] - reference['value']:.0e}"
         rows.append(("reference", f"{_number(reference['value'])} ({reference['name']}); {error}"))
     members = facts["members"]
-    rows.append(("ensemble", f"{members} member{'s' * (members > 1)} for rank {facts['rank']}"))
+    counted = "1 member" if members == 1 else f"{members} members"
+    rows.append(("ensemble", f"{counted} for rank {facts['rank']}"))
     if facts["reduction"]:
         rows.append(("reduced", facts["reduction"]))
     ending = f"{_ENDINGS[facts['stop_reason']]} after {facts['seconds']:.2g} s"
-    rows.append(("search", f"{facts['settings']['method']}, seed {facts['seed']}: {ending}"))
+    method = "draft" if facts["draft"] else facts["settings"]["method"]
+    rows.append(("search", f"{method}, seed {facts['seed']}: {ending}"))
     return rows + [("note", note) for note in facts["notes"]]
 
 
 def _gap(facts: dict[str, Any]) -> str:
     gap, k = facts["gap"], facts["settings"]["k"]
+    if facts["draft"]:
+        return "not checked, since this is a draft: the value is only a bound"
     if gap is None:
         return "not checked: the value is only a bound"
     estimate = f"{gap:.0e} (estimated)"
     if facts["has_witness"]:
         return f"{estimate}, at most {rounded_up(facts['value'] - facts['lower_bound'])} (proven)"
-    if gap <= OPEN_GAP:
+    if gap <= max(OPEN_GAP, facts["settings"]["tolerance"]):
         return estimate
     if k is not None and facts["stop_reason"] == "converged":
         return (

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from ..measures.hessians import real_form
+from . import tuning
 from .coupling import coupling_of, twist_of
 from .landscape import Landscape
 
@@ -18,18 +19,11 @@ from .landscape import Landscape
 #: multipliers M of the part U·M that the constraint takes up.
 Curvature = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
-# The most constraints for which each member's own curvature saves more time than it takes: on
-# the way to a gap of 10⁻⁵, and for the digits beyond.
-_MOST_CONSTRAINTS_IF_QUICK = 800
-_MOST_CONSTRAINTS = 2100
-_MOST_ENTRIES = 2**24
-_DAMPING = 0.05
-
 
 def affords_members(landscape: Landscape, members: int, quick: bool) -> bool:
     """Whether `from_members` is worth its cost. If not, `from_spectrum` is."""
-    most = _MOST_CONSTRAINTS_IF_QUICK if quick else _MOST_CONSTRAINTS
-    fits = members * (2 * landscape.rank) ** 2 <= _MOST_ENTRIES
+    most = tuning.MOST_CONSTRAINTS_IF_QUICK if quick else tuning.MOST_CONSTRAINTS
+    fits = members * (2 * landscape.rank) ** 2 <= tuning.MOST_ENTRIES
     return fits and landscape.constraint.count <= most
 
 
@@ -99,7 +93,7 @@ def _stationarity(landscape: Landscape, mixer: np.ndarray) -> tuple[np.ndarray, 
     values, gradient = landscape.gradient(mixer)
     lagrange = landscape.constraint.multiplier(mixer, gradient)
     residual = float(np.linalg.norm(gradient - 2 * mixer @ lagrange))
-    return lagrange, values, _DAMPING * residual + 1e-13
+    return lagrange, values, tuning.DAMPING * residual + 1e-13
 
 
 def _invert_damped(blocks: np.ndarray, damping: float, pulse: Callable[[], None]) -> None:

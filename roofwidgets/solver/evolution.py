@@ -13,6 +13,7 @@ _BATCH_ENTRIES = 2**17
 def evolve(
     landscape: Landscape,
     members: int,
+    generations: int,
     settings: Settings,
     rng: np.random.Generator,
     monitor: Monitor,
@@ -21,7 +22,7 @@ def evolve(
     shape = settings.population, members, landscape.rank
     population = _mixers(landscape, gaussian(rng, shape), "qr")
     averages = landscape.averages(population)
-    for generation in range(_generations(settings) + 1):
+    for generation in range(generations + 1):
         if generation:
             trials = _mixers(landscape, mutate(population, settings, rng), settings.projection)
             trial_averages = landscape.averages(trials)
@@ -52,9 +53,3 @@ def _mixers(landscape: Landscape, matrices: np.ndarray, projection: str) -> np.n
         some = slice(first, first + batch)
         matrices[some] = landscape.constraint.project(matrices[some], projection)
     return matrices
-
-
-def _generations(settings: Settings) -> int:
-    if settings.generations is not None:
-        return settings.generations
-    return 2048 if settings.method == "de" else 2

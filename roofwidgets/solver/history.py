@@ -16,6 +16,7 @@ class StopReason(Enum):
     """Why a search ended. Each reason comes with a valid ensemble."""
 
     CONVERGED = "converged"
+    DRAFT = "draft"
     ITERATIONS = "iterations"
     MAX_TIME = "max_time"
     CALLBACK = "callback"

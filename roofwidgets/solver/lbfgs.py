@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.blas import dtrsv
 
-_MEMORY = 24
-# The most numbers that the memory holds, which shortens it at the highest ranks.
-_MOST_ENTRIES = 2**24
+from . import tuning
+
 _ROUNDING = 4e-16
 
 
-class Point(NamedTuple):
+class Iterate(NamedTuple):
     """A place, its value and gradient, and the mixer that it stands for."""
 
     position: np.ndarray
@@ -24,13 +23,13 @@ class Point(NamedTuple):
     mixer: np.ndarray
 
 
-Objective = Callable[[np.ndarray], Point]
+Objective = Callable[[np.ndarray], Iterate]
 Preconditioner = Callable[[np.ndarray], np.ndarray]
 
 
 def descend(
-    objective: Objective, point: Point, precondition: Preconditioner | None = None
-) -> Iterator[Point]:
+    objective: Objective, point: Iterate, precondition: Preconditioner | None = None
+) -> Iterator[Iterate]:
     """Yield ever lower points, until no step along the search direction finds one."""
     memory = _Memory(len(point.position))
     precondition = precondition or (lambda vector: vector)
@@ -48,7 +47,7 @@ def descend(
         point = following
 
 
-def _line_search(objective: Objective, point: Point, direction: np.ndarray) -> Point | None:
+def _line_search(objective: Objective, point: Iterate, direction: np.ndarray) -> Iterate | None:
     slope = float(point.gradient @ direction)
     if not slope < 0:
         return None
@@ -71,7 +70,7 @@ class _Memory:
     """Recent steps and gradient changes. The two-loop recursion is two triangular solves."""
 
     def __init__(self, size: int) -> None:
-        length = min(_MEMORY, max(4, _MOST_ENTRIES // (3 * size)))
+        length = min(tuning.MEMORY, max(4, tuning.MOST_ENTRIES // (3 * size)))
         self._steps = np.empty((length, size))
         self._changes = np.empty((length, size))
         self._eased = np.empty((length, size))

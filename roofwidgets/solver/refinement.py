@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import tuning
+from .accuracy import Accuracy
 from .curvature import Curvature, affords_members, from_members, from_spectrum
 from .history import Monitor
 from .landscape import Landscape
-from .lbfgs import Objective, Point, Preconditioner, descend
+from .lbfgs import Iterate, Objective, Preconditioner, descend
 from .settings import Settings
-
-_MOST_ITERATIONS = 4000
-_ADAM_ITERATIONS = 2000
 
 Builder = Callable[[Landscape, np.ndarray], Curvature]
 
@@ -31,6 +30,7 @@ def bfgs(
     landscape: Landscape,
     mixer: np.ndarray,
     settings: Settings,
+    accuracy: Accuracy,
     monitor: Monitor,
     near: bool = False,
     most_legs: int | None = None,
@@ -42,7 +42,7 @@ def bfgs(
     that the mixer is close to a minimum, and `quick` that the last digits can wait.
     """
     objective = _objective(landscape, mixer.shape, settings, monitor)
-    tolerance = max(settings.tolerance, 1e-4 * landscape.smoothing)
+    tolerance = max(accuracy.resolution, tuning.GAP_OVER_SMOOTHING / 10 * landscape.smoothing)
     flat = _flat_gradient(landscape, tolerance) ** 2
     iterations = 0
     for build, length in _legs(landscape, len(mixer), settings, near, most_legs, quick):
@@ -61,9 +61,34 @@ def bfgs(
         if first.value - point.value < tolerance / 10 and (build or not settings.precondition):
             return Refined(point.mixer, point.value, True)
         mixer = point.mixer
-        if iterations >= _MOST_ITERATIONS:
+        if iterations >= tuning.MOST_ITERATIONS:
             break
     return Refined(mixer, point.value, False, curvature)
+
+
+def rough_descent(
+    landscape: Landscape, mixer: np.ndarray, settings: Settings, monitor: Monitor
+) -> np.ndarray:
+    """A draft's descent, with the cheap preconditioner. It ends once the value has levelled off."""
+    objective = _objective(landscape, mixer.shape, settings, monitor)
+    values: list[float] = []
+    is_level = False
+    while not is_level and len(values) < tuning.MOST_ITERATIONS:
+        first = point = objective(_flatten(mixer))
+        curvature = _flattened(from_spectrum(landscape, first.mixer), mixer.shape)
+        for point in islice(descend(objective, first, curvature), tuning.DRAFT_LEG):
+            values.append(point.value)
+            if is_level := _is_level(values, landscape.floor):
+                break
+        is_level |= point is first
+        mixer = point.mixer
+        _record("bfgs", landscape, point, monitor)
+    return mixer
+
+
+def _is_level(values: list[float], floor: float) -> bool:
+    earlier = values[-1 - tuning.DRAFT_WINDOW] if len(values) > tuning.DRAFT_WINDOW else np.inf
+    return min(earlier - values[-1], values[-1] - floor) < tuning.DRAFT_GAIN
 
 
 def _legs(
@@ -76,18 +101,19 @@ def _legs(
 ) -> Iterator[tuple[Builder | None, int]]:
     """Each leg's preconditioner, and a length that takes about as long as building it."""
     if not settings.precondition:
-        yield from islice(repeat((None, 200)), most)
+        yield from islice(repeat((None, tuning.PLAIN_LEG)), most)
         return
     # Far from a minimum, curvature is of little use. The easiest states never need it.
-    if landscape.rank < 8:
-        yield None, 4 if near else 24
+    if landscape.rank < tuning.LOW_RANK:
+        yield None, tuning.LOW_RANK_NEAR_LEG if near else tuning.LOW_RANK_LEG
     elif not near:
-        yield from ((None, 10), (from_spectrum, 30))
+        yield from zip((None, from_spectrum), tuning.FIRST_LEGS, strict=True)
     if affords_members(landscape, members, quick):
-        length = min(24, 2 * landscape.rank + 4) + landscape.constraint.count // 30
+        length = min(tuning.MEMBERS_LEG, 2 * landscape.rank + 4)
+        length += landscape.constraint.count // tuning.CONSTRAINTS_FOR_A_STEP
         yield from islice(repeat((from_members, length)), most)
     else:
-        yield from islice(repeat((from_spectrum, 40)), most and most + 1)
+        yield from islice(repeat((from_spectrum, tuning.SPECTRUM_LEG)), most and most + 1)
 
 
 def _flattened(curvature: Curvature | None, shape: tuple[int, ...]) -> Preconditioner | None:
@@ -96,20 +122,27 @@ def _flattened(curvature: Curvature | None, shape: tuple[int, ...]) -> Precondit
     return lambda gradient: _flatten(curvature(gradient.view(complex).reshape(shape))[0])
 
 
-def adam(landscape: Landscape, mixer: np.ndarray, settings: Settings, monitor: Monitor) -> Refined:
+def adam(
+    landscape: Landscape,
+    mixer: np.ndarray,
+    settings: Settings,
+    accuracy: Accuracy,
+    monitor: Monitor,
+) -> Refined:
     """Adam (Kingma and Ba) with a falling learning rate."""
     objective = _objective(landscape, mixer.shape, settings, monitor)
     position = _flatten(mixer)
     mean, square = np.zeros_like(position), np.zeros_like(position)
-    for step, rate in enumerate(np.geomspace(3e-2, 1e-4, _ADAM_ITERATIONS), start=1):
+    short, long = tuning.ADAM_MEMORIES
+    for step, rate in enumerate(tuning.ADAM_RATES, start=1):
         point = objective(position)
         _record("adam", landscape, point, monitor)
-        if point.gradient @ point.gradient < settings.tolerance:
+        if point.gradient @ point.gradient < accuracy.resolution:
             return Refined(point.mixer, point.value, True)
-        mean = 0.9 * mean + 0.1 * point.gradient
-        square = 0.99 * square + 0.01 * point.gradient**2
-        size = np.sqrt(square / (1 - 0.99**step)) + 1e-8
-        position = position - rate * mean / (1 - 0.9**step) / size
+        mean = short * mean + (1 - short) * point.gradient
+        square = long * square + (1 - long) * point.gradient**2
+        size = np.sqrt(square / (1 - long**step)) + 1e-8
+        position = position - rate * mean / (1 - short**step) / size
     return Refined(point.mixer, point.value, False)
 
 
@@ -124,17 +157,17 @@ def _flat_gradient(landscape: Landscape, tolerance: float) -> float:
 def _objective(
     landscape: Landscape, shape: tuple[int, ...], settings: Settings, monitor: Monitor
 ) -> Objective:
-    def objective(position: np.ndarray) -> Point:
+    def objective(position: np.ndarray) -> Iterate:
         monitor.evaluations += 1
         matrix = position.view(complex).reshape(shape)
         mixer, pull_back = landscape.constraint.project_with_pull_back(matrix, settings.projection)
         values, gradient = landscape.gradient(mixer)
-        return Point(position, float(values.sum()), _flatten(pull_back(gradient)), mixer)
+        return Iterate(position, float(values.sum()), _flatten(pull_back(gradient)), mixer)
 
     return objective
 
 
-def _record(stage: str, landscape: Landscape, point: Point, monitor: Monitor) -> None:
+def _record(stage: str, landscape: Landscape, point: Iterate, monitor: Monitor) -> None:
     value = float(landscape.averages(point.mixer)) if landscape.smoothing else point.value
     monitor.record(stage, value + landscape.rest, point.mixer)
 

@@ -2,18 +2,17 @@
 
 import numpy as np
 
+from . import tuning
 from .constraint import Constraint
 from .landscape import Landscape
 from .projections import gaussian
-
-_TRIAL_WEIGHTS = np.array([0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-4])
-_SLACKS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-10)
 
 
 def grow(landscape: Landscape, mixer: np.ndarray, missing: np.ndarray) -> np.ndarray:
     """Append the missing rows, with the weight that lowers the average most."""
     project = landscape.constraint.project_with_pull_back
-    trials = [project(np.r_[mixer, weight * missing], "svd")[0] for weight in _TRIAL_WEIGHTS**0.5]
+    sizes = np.sqrt(tuning.TRIAL_WEIGHTS)
+    trials = [project(np.concatenate([mixer, size * missing]), "svd")[0] for size in sizes]
     return trials[landscape.averages(np.array(trials)).argmin()]
 
 
@@ -25,7 +24,7 @@ def prune(landscape: Landscape, mixer: np.ndarray, allowance: float) -> np.ndarr
     rows, weights, rays = mixer[order], weights[order], constraint.rays(mixer[order])
     likeness = abs(rays @ rays.conj().T) ** 2
     limit, tried = None, 0
-    for slack in _SLACKS:
+    for slack in tuning.PRUNING_SLACKS:
         kept = np.count_nonzero(weights > slack)
         if kept < constraint.fewest_members:
             continue
@@ -54,6 +53,8 @@ def joined(constraint: Constraint, rows: np.ndarray, leaders: np.ndarray) -> np.
 
 def fold(constraint: Constraint, rows: np.ndarray) -> np.ndarray:
     """One row for each run of rows that are copies of one member under the symmetry."""
+    if constraint.plain:
+        return rows
     rays = constraint.rays(rows)
     is_first = np.r_[True, abs(np.einsum("ij,ij->i", rays[1:], rays[:-1].conj())) < 0.9999]
     return joined(constraint, rows, np.flatnonzero(is_first)[np.cumsum(is_first) - 1])
@@ -64,7 +65,7 @@ def nearest_mixer(
 ) -> np.ndarray:
     """The mixer closest to `rows`, padded with faint members to at least `members` rows."""
     extra = gaussian(rng, (max(0, members - len(rows)), rows.shape[1]))
-    padded = np.concatenate([rows, 1e-2 * extra * np.linalg.norm(rows, axis=0)])
+    padded = np.concatenate([rows, tuning.FAINT_MEMBER * extra * np.linalg.norm(rows, axis=0)])
     return constraint.project(padded, "svd")
 
 

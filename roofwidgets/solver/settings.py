@@ -5,11 +5,18 @@ from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
+from . import tuning
+
 METHODS = ("de-bfgs", "de", "bfgs", "adam")
 PROJECTIONS = ("qr", "svd")
 
 
+class SettingsError(TypeError, ValueError):
+    """`settings=` was given something else. Callers catch it as either kind."""
+
+
 def checked_seed(seed: Any) -> int:
+    """The whole number that a `seed=` argument stands for."""
     is_whole = isinstance(seed, Integral) or (isinstance(seed, Real) and float(seed).is_integer())
     if not is_whole or seed < 0:
         raise ValueError(f"seed={seed!r:.60}: seed must be a whole number from 0 up.")
@@ -36,8 +43,8 @@ class Settings:
     reduce
         Cut each side to its support, solve blocks apart, and use the state's symmetry.
     tolerance
-        The search ends when it can gain no more than this. At the default, a hard search also
-        ends once its gap is below 10⁻⁵ and digits come slowly. Any other value is pursued in full.
+        The gap that the search must reach, in the unit of the result. A looser one takes less
+        work. At 10⁻⁵ and below, the search also takes further digits while they come cheaply.
     max_time
         Seconds from the call, after which the best ensemble so far is returned.
     starts
@@ -62,7 +69,7 @@ class Settings:
     generations: int | None = None
     projection: str = "qr"
     reduce: bool = True
-    tolerance: float = 1e-12
+    tolerance: float = tuning.OPEN_GAP
     max_time: float | None = None
     starts: int | None = None
     check: bool = True
@@ -88,7 +95,9 @@ class Settings:
         >>> Settings.paper(projection="svd").generations
         1024
         """
-        published = cls(generations=2**10, reduce=False, check=False, precondition=False)
+        published = cls(
+            generations=2**10, reduce=False, tolerance=1e-12, check=False, precondition=False
+        )
         return replace(published, **changes)
 
     def _number(self, name: str, kind: type, low: float, high: float, rule: str) -> None:
@@ -102,3 +111,12 @@ class Settings:
     def _require(self, name: str, holds: bool, rule: str) -> None:
         if not holds:
             raise ValueError(f"Settings({name}={getattr(self, name)!r}): {name} must be {rule}.")
+
+
+def checked_settings(settings: Any) -> Settings:
+    """The settings that a `settings=` argument stands for."""
+    if not isinstance(settings, Settings | None):
+        raise SettingsError(
+            f"settings={settings!r:.60}: settings must be a Settings, such as Settings(k=4)."
+        )
+    return settings or Settings()

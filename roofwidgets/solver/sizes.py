@@ -7,46 +7,65 @@ import math
 
 import numpy as np
 
+from . import tuning
 from .landscape import Landscape
 from .settings import Settings
-
-# The weights of the tails that a head may leave out, and the most of the next stage that it keeps.
-_TAILS = np.geomspace(1e-9, 3e-4, 12)
-_HEAD_SHARE = 0.6
-_FEW_CONSTRAINTS = 100
-#: An ensemble this large has many rare rivals, and refining it costs more than a wide check.
-MANY_MEMBERS = 100
 
 
 def first_members(landscape: Landscape, settings: Settings) -> int:
     """The size of the first mixer."""
-    constraint = landscape.constraint
     if settings.k is not None:
         return settings.k
     if not settings.check or landscape.tensor[0].size <= 4:
-        return landscape.rank
+        return landscape.rank  # For two qubits, r members are nearly always enough.
     # Spare members save rounds of growth, which are dear at high rank.
-    members = math.ceil((2 if constraint.breadth <= 16 else 3) * constraint.breadth)
-    return members if constraint.plain else max(members, constraint.fewest_members) + 4
+    is_narrow = landscape.constraint.breadth <= tuning.NARROW_BREADTH
+    return _members(landscape, tuning.MEMBERS_IF_NARROW if is_narrow else tuning.MEMBERS_IF_BROAD)
+
+
+def draft_members(landscape: Landscape) -> int:
+    """The size of a draft's mixer, which never grows."""
+    return _members(landscape, tuning.DRAFT_MEMBERS) + tuning.DRAFT_SPARE_MEMBERS
+
+
+def batch_of_members(landscape: Landscape, settings: Settings) -> int:
+    """The most members that are added at once."""
+    return math.ceil(tuning.GROWTH_SHARE * first_members(landscape, settings))
 
 
 def check_starts(landscape: Landscape, members: int, wide: bool) -> int:
     """The number of random starts of an optimality check."""
     breadth = landscape.constraint.breadth
-    cheap = 3 * breadth + 12
+    cheap = int(tuning.STARTS.at(breadth))
     if landscape.is_dear:
-        return int(cheap) if wide else landscape.rank + 4
-    more = min(4 * landscape.constraint.count, 24 * breadth + 24, 6 * breadth + 320)
-    more *= 5 if landscape.measure.rugged else 1
-    return int(max(cheap, more, 4 * members * (members > MANY_MEMBERS)) if wide else cheap)
+        return cheap if wide else landscape.rank + tuning.SPARE_DEAR_STARTS
+    if not wide:
+        return cheap
+    more = min(
+        tuning.WIDE_STARTS_FOR_EACH * landscape.constraint.count,
+        *(line.at(breadth) for line in tuning.WIDE_STARTS),
+    )
+    if landscape.measure.rugged:
+        more *= tuning.RUGGED_FACTOR
+    if members > tuning.MANY_MEMBERS:
+        more = max(more, tuning.WIDE_STARTS_FOR_EACH * members)
+    return max(cheap, int(more))
 
 
 def head_ranks(landscape: Landscape) -> list[int]:
     """The ranks, from the smallest up, at which to solve before the whole spectrum comes in."""
     ranks, tails = [landscape.rank], landscape.eigenvalues[::-1].cumsum()
-    if landscape.constraint.count > _FEW_CONSTRAINTS:
-        for head in (int(np.sum(tails > weight)) for weight in _TAILS):
-            is_large = landscape.constraint.head(ranks[0]).count > _FEW_CONSTRAINTS
-            if is_large and 2 < head <= _HEAD_SHARE * ranks[0]:
+    if landscape.constraint.count > tuning.FEW_CONSTRAINTS:
+        for head in (int(np.sum(tails > weight)) for weight in tuning.TAILS):
+            is_large = landscape.constraint.head(ranks[0]).count > tuning.FEW_CONSTRAINTS
+            if is_large and 2 < head <= tuning.HEAD_SHARE * ranks[0]:
                 ranks.insert(0, head)
     return ranks[:-1]
+
+
+def _members(landscape: Landscape, for_each_column: float) -> int:
+    constraint = landscape.constraint
+    members = math.ceil(for_each_column * constraint.breadth)
+    if constraint.plain:
+        return members
+    return max(members, constraint.fewest_members) + tuning.SPARE_UNDER_SYMMETRY

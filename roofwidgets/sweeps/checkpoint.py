@@ -30,6 +30,8 @@ _FORMAT = "roofwidgets-sweep"
 _VERSION = 1
 _LONGEST_HEADER = 2**16
 _ROUNDING = 1e-12
+# The default of earlier releases, which asked for the same accuracy as the present one.
+_FORMER_TOLERANCE = 1e-12
 # The lock of a sweep that was just killed lasts until its workers have gone too.
 _SECONDS_FOR_LOCK = 0.5
 
@@ -126,6 +128,8 @@ class Checkpoint:
         # A setting that is newer than the file had its default then.
         stored = asdict(Settings()) | header["sweep"]
         wanted = self._description()
+        if (stored["tolerance"], wanted["tolerance"]) == (_FORMER_TOLERANCE, Settings.tolerance):
+            del wanted["tolerance"]
         if not is_built_in(self.measure):
             del wanted["measure"]  # Its values tell it from any other, whatever it is called.
         for name, value in wanted.items():

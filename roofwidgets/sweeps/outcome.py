@@ -11,7 +11,7 @@ from ..results.curve import Curve, Point
 from ..results.summary import rounded_up
 from ..results.table import curves_as_csv
 from ..results.writing import write_atomically
-from ..solver.driver import OPEN_GAP
+from ..solver.tuning import OPEN_GAP
 from .problem import SweepProblem
 
 if TYPE_CHECKING:

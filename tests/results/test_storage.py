@@ -50,8 +50,8 @@ def test_version_1_still_opens():
 
 
 def test_a_newer_file_asks_for_an_upgrade(tmp_path):
-    with pytest.raises(ValueError, match=r"version 3.*Upgrade"):
-        rw.load_result(altered(tmp_path, {"version": 3}))
+    with pytest.raises(ValueError, match=r"version 4.*Upgrade"):
+        rw.load_result(altered(tmp_path, {"version": 4}))
 
 
 @pytest.mark.parametrize(

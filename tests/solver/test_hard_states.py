@@ -11,7 +11,7 @@ import qutip
 
 import roofwidgets as rw
 from roofwidgets.intake import repairs
-from roofwidgets.solver import curvature
+from roofwidgets.solver import tuning
 from roofwidgets.solver.projections import gaussian, random_mixers
 
 
@@ -76,7 +76,7 @@ def test_the_tail_joins_in_stages_and_is_in_every_ensemble():
 def test_the_preconditioner_for_high_ranks_reaches_the_same_minimum(monkeypatch):
     rho = rw.states.random([3, 4], rank=10)
     expected = rw.eof(rho)
-    monkeypatch.setattr(curvature, "_MOST_ENTRIES", 0)
+    monkeypatch.setattr(tuning, "MOST_ENTRIES", 0)
     assert rw.eof(rho) == pytest.approx(expected, abs=1e-9)
 
 

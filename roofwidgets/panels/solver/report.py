@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from ...figures.search import Goal, labels
 from ...results import Ensemble
 from ...results.table import csv_text
-from ...solver.driver import OPEN_GAP
 from ...solver.history import Step, StopReason
+from ...solver.tuning import OPEN_GAP
 from ...widgets import markup
 from .runs import Run
 
