@@ -8,6 +8,7 @@
 from .environment import qubit_environment
 from .qubits import bell_mixture, decohered_bell, dephased_qubits, ghz_w
 from .qudits import horodecki, isotropic, random, tiles, werner
+from .spins import from_dicke
 from .thermal import block_gibbs, gibbs
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "block_gibbs",
     "decohered_bell",
     "dephased_qubits",
+    "from_dicke",
     "ghz_w",
     "gibbs",
     "horodecki",

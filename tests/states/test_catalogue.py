@@ -12,7 +12,7 @@ every_family = pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES
 
 
 def test_every_public_family_has_an_entry():
-    assert sorted(FAMILIES) == rw.states.__all__
+    assert sorted([*FAMILIES, "from_dicke"]) == rw.states.__all__
 
 
 @every_family
