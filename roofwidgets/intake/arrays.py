@@ -139,7 +139,7 @@ def _ket_or_square(array: np.ndarray) -> np.ndarray:
     if entries.ndim > 2:
         raise StateError(
             f"The array has shape {quoted(array.shape)[1:-1]}. Pick one state from it, or reshape "
-            "it to a ket or a square matrix and pass dims."
+            f"it to a ket or a square matrix and pass dims.{reshaping_advice(entries.shape)}"
         )
     if entries.ndim == 2 and len(entries) != entries.shape[1]:
         raise StateError(
@@ -148,6 +148,14 @@ def _ket_or_square(array: np.ndarray) -> np.ndarray:
             "one entry, such as 0.5+0.1j, or head the two parts 'Real' and 'Imaginary'."
         )
     return entries
+
+
+def reshaping_advice(shape: tuple[int, ...]) -> str:
+    """A density matrix with a pair of axes for each subsystem would be scrambled by a reshape."""
+    if len(shape) < 4 or shape[::2] != shape[1::2]:
+        return ""
+    order = (*range(0, len(shape), 2), *range(1, len(shape), 2))
+    return f" If its axes are i₁, j₁, i₂, j₂, as in Strawberry Fields, transpose{order} it first."
 
 
 def _check_finite(entries: np.ndarray, rows: np.ndarray | None = None) -> None:

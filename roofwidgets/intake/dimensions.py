@@ -17,6 +17,7 @@ from .errors import StateError, quoted, warn
 ASSUMED_DIMS = "No subsystems were given"
 TRIVIAL_CUT = "One side of the cut has dimension 1"
 _NO_SUBSYSTEMS = "This state is one system, so {0} has no subsystems to name. Pass dims, or no {0}."
+_FROM_DICKE = "For spins in the Dicke basis, as from qutip.piqs, use states.from_dicke."
 _MOST_OPTIONS = 8
 #: The measure for which states are being read, if that is known.
 READ_FOR: ContextVar[Measure | None] = ContextVar("read_for", default=None)
@@ -60,13 +61,14 @@ def choose_dims(size: int, given: Any, own: Any, notes: list[str]) -> tuple[int,
         return dims
     splits = _splits(size)
     if len(splits) != 1:
-        raise StateError(f"The subsystems of this state are not known. {_options(size)}")
+        cure = f"{_FROM_DICKE} Otherwise: " if carried else ""
+        raise StateError(f"The subsystems of this state are not known. {cure}{_options(size)}")
     notes.append(f"{ASSUMED_DIMS}: took dims {splits[0]}, the only way to split {size}.")
     if carried and given is None:
         warn(
             f"The state says that it is one system of dimension {size}, as a single mode or a "
             f"Dicke state is. It was split as dims {splits[0]} by a guess, so its entanglement may "
-            "mean nothing. If that is the split you want, pass dims."
+            f"mean nothing. If that is the split you want, pass dims. {_FROM_DICKE}"
         )
     return tuple(splits[0])
 
@@ -250,5 +252,6 @@ def _options(size: int) -> str:
     others = ", among others" if len(splits) > _MOST_OPTIONS else ""
     return (
         f"Dimension {size} splits in several ways, whose answers differ: pass "
-        f"{' or '.join(f'dims={dims}' for dims in listed)}{others}."
+        f"{' or '.join(f'dims={dims}' for dims in listed)}{others}. The first is the "
+        "subsystem whose level changes most slowly along the entries."
     )

@@ -34,7 +34,8 @@ _REFUSALS = {
 }
 _PICKLE = (
     "This is a pickle, as qutip's .qu files are. It could run code, so it is never loaded. If you "
-    "trust it, export it with numpy.save('state.npy', qutip.qload('name').full())."
+    "trust it, run rho = qutip.qload('name'), and export that with "
+    "numpy.savez('state.npz', rho=rho.full(), dims=rho.dims[0])."
 )
 # UTF-32's marks go first, since one of them starts with one of UTF-16's.
 _MARKS = {

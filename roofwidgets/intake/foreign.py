@@ -1,5 +1,6 @@
 """States and labelled arrays of other libraries, which are known by their attributes alone."""
 
+import re
 from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from . import limits, names
 from .arrays import dense_array
 from .errors import StateError
-from .reading import BRA_NOTE, QISKIT_NOTE, Reading, from_parts
+from .reading import BRA_NOTE, CHANNEL_REFUSAL, QISKIT_NOTE, Reading, from_parts
 
 
 def reading_of(obj: Any) -> Reading:
@@ -21,7 +22,7 @@ def reading_of(obj: Any) -> Reading:
         # Its operator is the circuit that makes it from |0…0⟩. Its dims() are empty.
         return Reading(obj.to_operator().data[:, 0], [2] * obj.num_qubits, [QISKIT_NOTE])
     if kinds & {"SuperOp", "PTM", "Chi", "Clifford"}:
-        raise StateError("This is a channel or a gate. Apply it to a state, and pass that.")
+        raise StateError(CHANNEL_REFUSAL)
     if kinds & {"Statevector", "DensityMatrix", "Operator"}:
         own = obj.output_dims() if "Operator" in kinds else obj.dims()
         return Reading(obj.data, own[::-1], [QISKIT_NOTE])
@@ -35,7 +36,7 @@ def reading_of(obj: Any) -> Reading:
     if hasattr(obj, "to_numpy") and hasattr(obj, "axes"):
         return _labelled(obj, [*map(_labels, obj.axes)])
     if hasattr(obj, "coords") and hasattr(obj, "__array__") and isinstance(dims, tuple):
-        if len(dims) == 2 and str(dims[0]).startswith("col"):
+        if len(dims) == 2 and re.fullmatch(r"col(?:umn)?s?(?:_.*)?", str(dims[0])):
             obj, dims = obj.T, dims[::-1]
         reading = _labelled(obj, axes := [_coordinates(obj, axis) for axis in dims])
         if any(names.complex_part(label) for labels in axes for label in labels[:2]):

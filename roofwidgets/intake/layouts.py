@@ -12,12 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import limits, names
+from .arrays import reshaping_advice
 from .dimensions import plain_dims
 from .errors import StackError, StateError, quoted
 from .reading import Reading
 
 # How far a norm, a trace or a mirrored entry may be off in numbers with two decimals.
 _SLACK = 0.02
+_EXACTLY = 1e-9
 
 
 class Layout(NamedTuple):
@@ -36,7 +38,8 @@ def one_state(reading: Reading, dims: Any, index: Any) -> Reading:
     if len(found) > 1:
         raise StateError(
             f"The array of shape {reading.entries.shape} may be {found[0].description}, or "
-            f"{found[1].description}. Pass dims, or reshape it to one ket or square matrix."
+            f"{found[1].description}. Pass dims if they tell which, or else give one ket or square "
+            f"matrix.{reshaping_advice(reading.entries.squeeze().shape)}"
         )
     count = len(found[0].states) if found else 1
     if index is None and count > 1:
@@ -104,6 +107,7 @@ def layouts_of(reading: Reading, dims: Any = None) -> list[Layout]:
         for is_better in (
             lambda states: states.shape[1] == math.prod(dims),
             lambda states: is_normalised(states[0]),
+            lambda states: array.ndim > 3 and is_normalised(states[0], _EXACTLY),
         ):
             found = [each for each in found if is_better(each.states)] or found
     return [
@@ -117,11 +121,11 @@ def is_square(array: np.ndarray) -> bool:
     return array.ndim == 2 and len(array) == array.shape[1]
 
 
-def is_normalised(array: np.ndarray) -> bool:
-    """Whether a ket has norm one, or a matrix trace one, to about two decimals."""
+def is_normalised(array: np.ndarray, slack: float = _SLACK) -> bool:
+    """Whether a ket has norm one, or a matrix trace one, by default to about two decimals."""
     with np.errstate(all="ignore"):
         size = array.trace() if is_square(array) else np.linalg.norm(array)
-        return bool(abs(complex(size) - 1) <= _SLACK * 1.001)
+        return bool(abs(complex(size) - 1) <= slack * 1.001)
 
 
 def is_like_state(array: np.ndarray) -> bool:
@@ -171,14 +175,16 @@ def _joined(array: np.ndarray, dims: Sequence[int]) -> Iterator[tuple[str, np.nd
 
 def _tensors(array: np.ndarray, dims: Sequence[int]) -> Iterator[Layout]:
     """Cirq and tensor networks give each subsystem an axis, or two in a density matrix."""
-    half = array.shape[: array.ndim // 2]
-    if array.shape == half * 2:
-        matrix = array.reshape(math.prod(half), -1)
-        is_hermitian = _are_hermitian(matrix[None])[0]
-        if is_hermitian and array.ndim > 2 and is_normalised(matrix):
-            yield Layout("a density matrix with two axes for each subsystem", matrix[None], half)
-        elif is_hermitian and array.ndim == 2 and len(array) > 3:
-            return
+    if is_square(array) and len(array) > 3 and _are_hermitian(array[None])[0]:
+        return
+    axes = [*range(array.ndim)]
+    for words, order in (("i₁, i₂, j₁, j₂", axes), ("i₁, j₁, i₂, j₂", axes[::2] + axes[1::2])):
+        tensor = array.transpose(order)
+        half = tensor.shape[: array.ndim // 2]
+        if array.ndim > 2 and tensor.shape == half * 2:
+            matrix = tensor.reshape(math.prod(half), -1)
+            if is_like_state(matrix) and is_normalised(matrix):
+                yield Layout(f"a density matrix with axes in the order {words}", matrix[None], half)
     # A table of another shape is more likely a matrix that has lost a row.
     if (array.ndim > 2 or array.shape in (dims, (2, 2), (3, 3))) and is_normalised(array.ravel()):
         yield Layout("a ket with an axis for each subsystem", array.reshape(1, -1), array.shape)

@@ -17,10 +17,13 @@ _COMPONENT = re.compile(
     rf"(?:part)?(?:of)?(?:the)?(?:{_STATE})?"
 )
 COUNTS, PROBABILITIES, PAULI_VALUES = "counts", "probabilities", "Pauli expectation values"
+COVARIANCE = "a covariance matrix"
 _OTHER_DATA = {
     COUNTS: r"\b(?:count(?:s|er)?|coinc\w*|shots|clicks|histogram|tomo input|intensit\w+)\b",
     PROBABILITIES: r"\b(?:prob(?:s|abilit\w+)?\b(?! amplitude)|pop(?:s|ulations?)?\b|quasi dist)",
     PAULI_VALUES: r"\b(?:paulis?|stokes|expect(?:ations?)?|exp ?vals?|correlat(?:or|ion)s?)\b",
+    # By name, or by its quadratures, as in x1 x2 p1 p2.
+    COVARIANCE: r"\b(?:cov(?:arian\w+|mat)?|symplectic|[xq] ?([1a])\b.{0,40}\bp ?\1)\b",
 }
 
 
@@ -59,8 +62,12 @@ def is_dims(name: str) -> bool:
     return re.fullmatch(r"(?:\w+ )?dim(?:s|ensions)?", _words(name)) is not None
 
 
+def is_covariance(text: str) -> bool:
+    return re.search(_OTHER_DATA[COVARIANCE], _words(text)) is not None
+
+
 def other_data(text: str) -> str | None:
-    """Counts, probabilities or Pauli values, if the text speaks of them."""
+    """The kind of numbers that are no state, such as counts, if the text speaks of one."""
     words = _words(text)
     return next((kind for kind, pattern in _OTHER_DATA.items() if re.search(pattern, words)), None)
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..measures import Measure, resolve
 from . import dimensions, foreign, limits, repairs
 from .arrays import dense_array, dense_entries, is_sparse, occupied_block
+from .cutoff import CUTOFF_NOTE, cutoff_notes
 from .errors import warn
 from .layouts import one_state
 from .other_data import check_is_state
@@ -137,6 +138,7 @@ def _state_of(reading: Reading, dims: Any, part: Any, keep: Any, repair: str | N
     if keep is None:
         side = dimensions.choose_part(dims, part, notes)
     elif is_dense and size > _LARGEST_CHECKED_WHOLE:
+        notes += cutoff_notes(abs(entries.diagonal()), dims)
         kept, sizes, side = dimensions.choose_kept(dims, keep, part, notes)
         places = dimensions.split_rows(np.arange(size)[:, None], dims, kept)[0]
         entries, dims, keep = entries[places[:, None], places].sum(axis=2), sizes, None
@@ -183,6 +185,8 @@ def _cut_anew(state: State, dims: Any, part: Any) -> State:
     part = dimensions.choose_part(dims, state.part if part is None and same_dims else part, notes)
     if same_dims and part == state.part:
         return state
-    stale = (dimensions.TRIVIAL_CUT,) + (() if same_dims else (dimensions.ASSUMED_DIMS,))
+    stale = (dimensions.TRIVIAL_CUT,) + (
+        () if same_dims else (dimensions.ASSUMED_DIMS, CUTOFF_NOTE)
+    )
     kept = [note for note in state.notes if not note.startswith(stale)]
     return State(state._columns, dims, part, kept + notes, *state._precision)

@@ -8,6 +8,7 @@ from . import names
 from .errors import OtherDataError, StateError, quoted
 from .layouts import is_like_state, is_normalised, is_square
 from .reading import Reading
+from .repairs import ALWAYS_MENDED
 
 _PAULIS = np.array([[1, 0, 0, 1], [0, 1, 1, 0], [0, -1j, 1j, 0], [1, 0, 0, -1]])
 # Amplitudes that are typed without their norm stay below one of these.
@@ -15,7 +16,13 @@ _FEWEST_COUNTS, _FEWEST_AT_PEAK = 30, 10
 
 
 def refusal(kind: str) -> StateError:
-    """The error for counts, probabilities or Pauli values."""
+    """The error for numbers of this kind."""
+    if kind == names.COVARIANCE:
+        return OtherDataError(
+            f"These numbers seem to be {kind}, which is not a density matrix. For a Gaussian "
+            "state, give its density matrix in the Fock basis. If it is that already, give it "
+            "trace 1."
+        )
     if kind == names.PAULI_VALUES:
         cure = "Give all of them in a table, each beside its label, such as XZ"
     else:
@@ -39,13 +46,14 @@ def check_is_state(reading: Reading) -> None:
             "file, pass that with imaginary=."
         )
     if isinstance(reading.entries, np.ndarray) and (kind := kind_of(reading)):
-        if not reading.is_object or names.other_data(reading.name):
+        is_table = _is_table_of_counts(reading.entries.squeeze())
+        if not reading.is_object or is_table or names.other_data(reading.name):
             raise refusal(kind)
         reading.doubts.append(f"The numbers were read as a ket, but may be {kind}.")
 
 
 def kind_of(reading: Reading) -> str | None:
-    """Counts, probabilities or Pauli values, if the numbers are likelier those than a state."""
+    """What the numbers are, such as counts, if that is likelier than a state."""
     array = reading.entries.squeeze()
     if array.size < 2 or array.dtype.kind not in "iufc" or array.imag.any():
         return None
@@ -55,6 +63,11 @@ def kind_of(reading: Reading) -> str | None:
         adds_up = abs(total - 1) <= 0.02 or abs(total - 100) <= 1
         if (array.ndim == 1 or is_square(array)) and is_normalised(array):
             return named if array.ndim == 1 and adds_up else None
+        said = reading.name if names.is_state(reading.name) else f"{reading.name} {reading.words}"
+        if is_square(array) and names.is_covariance(said):
+            return names.COVARIANCE
+        if _is_table_of_counts(array):
+            return f"{names.COUNTS} or {names.PROBABILITIES}" if values.max() < 1 else names.COUNTS
         is_matrix = is_square(array) and is_like_state(array)
         if is_matrix and names.hints_at_state(f"{reading.name} {reading.words}"):
             return None
@@ -71,6 +84,19 @@ def kind_of(reading: Reading) -> str | None:
         if adds_up or (values.max() < 1 < total and abs(4 * total / values.size - 1) < 0.002):
             return names.PROBABILITIES
         return names.PAULI_VALUES if _are_pauli_values(values.ravel()) else None
+
+
+def _is_table_of_counts(array: np.ndarray) -> bool:
+    """Whether a square table has a number for each pair of settings, and so is not symmetric."""
+    if not is_square(array) or array.imag.any() or array.real.min() < 0:
+        return False
+    if is_normalised(array) or is_normalised(array.ravel()):
+        return False
+    values = array.real.astype(float)
+    noise = ALWAYS_MENDED * values.trace() if (values % 1).any() else 0
+    # One pair that differs is a typing error, and zeros may be a triangle that was left out.
+    differs = (values - values.T > noise) & (values.T > 0)
+    return int(differs.sum()) > 1
 
 
 def from_pauli_values(values: np.ndarray) -> np.ndarray:

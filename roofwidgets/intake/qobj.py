@@ -96,7 +96,7 @@ def check_type(kind: str) -> None:
     if kind == "super":
         raise StateError(
             "This is a superoperator, not a state. Apply it to a state, or pass its Choi matrix "
-            "as an array with dims."
+            "as an array, qutip.to_choi(channel).full(), with dims."
         )
     if kind in ("operator-ket", "operator-bra"):
         raise StateError(

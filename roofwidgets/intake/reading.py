@@ -9,6 +9,7 @@ from .errors import StateError
 
 BRA_NOTE = "The state was given as a bra: took its ket."
 QISKIT_NOTE = "Qiskit counts subsystems from the right: its subsystem 0 is the last one here."
+CHANNEL_REFUSAL = "This is a channel or a gate. Apply it to a state, and pass that."
 SORTED_NOTE = "Sorted the entries by their labels, into the usual product order."
 
 

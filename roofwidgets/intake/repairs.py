@@ -16,6 +16,9 @@ MOST_MENDED = 5e-3
 # Numbers with one decimal or none were typed, so no entry is excused more than two decimals are.
 _COARSEST = 5e-3
 _MOST_ROUNDED = 0.05
+# The variance of the vacuum is 1, 1/2 or 1/4, by convention.
+_LEAST_VACUUM = 0.24
+_AMPLITUDES = " If it holds the amplitudes of a ket, flatten it, and pass its shape as dims."
 
 
 class Tolerance:
@@ -73,10 +76,13 @@ def normalised(ket: np.ndarray, name: str, notes: list[str], decimals: int = 0) 
     return parts.view(complex)
 
 
-def note_rescaling(subject: str, size: float, is_small: bool, notes: list[str]) -> None:
+def note_rescaling(
+    subject: str, size: float, is_small: bool, notes: list[str], hint: str = ""
+) -> None:
     offset = f"1 {'+' if size > 1 else '−'} {abs(size - 1):.1e}"
     notes.append(f"{subject} {offset if is_small else f'{size:.6g}'}, which was divided out.")
     if not is_small:
+        notes[-1] += hint
         warn(notes[-1])
 
 
@@ -116,7 +122,7 @@ def factor_of_matrix(
         weights = _mended(weights, repair or "nearest", notes)
     if abs(trace - 1) > UNNOTICED * 10:
         small = tolerance.allows(abs(trace - 1), np.eye(len(matrix)))
-        note_rescaling("The matrix had trace", trace, small, notes)
+        note_rescaling("The matrix had trace", trace, small, notes, _other_meaning(matrix, weights))
     # Noise that reaches so far below zero reaches as far above it.
     kept = weights > max(rank_cutoff(len(matrix)), -weights[-1])
     factor = vectors[:, kept] * np.sqrt(weights[kept] / weights[kept].sum())
@@ -163,10 +169,42 @@ def _check_hermitian(
         mirror = f"{place(j, i)} is {_shown(matrix[column, row])}, not its conjugate"
         raise StateError(
             f"The matrix is not Hermitian: {place(i, j)} is {_shown(matrix[row, column])}, "
-            f"{'which is not real' if i == j else 'but ' + mirror}. Check for a typing error; "
-            "if it is noise, pass (ρ + ρ†)/2."
+            f"{'which is not real' if i == j else 'but ' + mirror}. {_cure(matrix, defect)}"
         )
     notes.append(f"The matrix was off Hermitian by {defect:.1e}: took (ρ + ρ†)/2.")
+
+
+def _cure(matrix: np.ndarray, defect: float) -> str:
+    """The advice for a matrix that is not Hermitian. The mean with its adjoint cures only noise."""
+    if _holds_amplitudes(matrix):
+        return _AMPLITUDES.strip()
+    if not (np.tril(matrix, -1).any() and np.triu(matrix, 1).any()):
+        return "If only one triangle is given, fill in the other with its conjugates."
+    if defect > _MOST_ROUNDED:
+        return "Check for a typing error, or a missing conjugate."
+    return "Check for a typing error; if it is noise, pass (ρ + ρ†)/2."
+
+
+def _other_meaning(matrix: np.ndarray, weights: np.ndarray) -> str:
+    """What else a Hermitian matrix may be, whose trace is not 1. `weights` add up to 1."""
+    if _holds_amplitudes(matrix) and weights[0] < 1 - ALWAYS_MENDED:
+        return _AMPLITUDES
+    is_real = not matrix.imag.any() and np.triu(matrix, 1).any()
+    if not is_real or len(weights) % 2 or weights[-1] <= 0:
+        return ""
+    # By the uncertainty relation, the geometric mean of the variances is at least the vacuum's.
+    if np.exp(np.log(weights).mean()) * matrix.trace().real < _LEAST_VACUUM:
+        return ""
+    return (
+        " If it is the covariance matrix of a Gaussian state, the value means nothing: give the "
+        "density matrix in the Fock basis."
+    )
+
+
+def _holds_amplitudes(matrix: np.ndarray) -> bool:
+    """Whether the entries have norm 1, and the trace is not 1."""
+    with np.errstate(all="ignore"):
+        return bool(abs(np.linalg.norm(matrix) - 1) < MOST_MENDED < abs(matrix.trace() - 1))
 
 
 def _shown(entry: complex) -> str:

@@ -16,6 +16,7 @@ from ..solver.reductions import (
     split_into_blocks,
 )
 from . import dimensions, limits
+from .cutoff import CUTOFF_NOTE, cutoff_notes
 from .ensembles import factor_of_ensemble, factor_of_rows
 from .errors import StateError
 from .qobj import load_qutip
@@ -34,8 +35,6 @@ class State:
         The dimension of each subsystem.
     part
         The subsystems on side A. It is empty if the state is one system.
-    notes
-        What was assumed or repaired on the way in.
     noise
         The size of the negative eigenvalue that was mended on the way in, or 0.
     """
@@ -52,7 +51,7 @@ class State:
     ) -> None:
         self.dims = tuple(dims)
         self.part = tuple(part)
-        self.notes = tuple(notes)
+        self._given_notes = tuple(notes)
         self.noise = noise
         # A function puts off the work until a verdict needs it.
         self._estimate: Estimate | Callable[[], Estimate] = (
@@ -104,6 +103,16 @@ class State:
         side = dimensions.choose_part(dims, part, notes) if keep is None else (0,)
         state = cls(factor, dims, side, notes, 0.0, *known_to)
         return state if keep is None else state.traced(keep, part)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed or repaired on the way in, and any hint at a cutoff that is too low."""
+        if max(self.dims) <= 2 or any(note.startswith(CUTOFF_NOTE) for note in self._given_notes):
+            return self._given_notes
+        factor = self._columns
+        populations = np.einsum("ij,ij->i", factor.real, factor.real)
+        populations += np.einsum("ij,ij->i", factor.imag, factor.imag)
+        return *self._given_notes, *cutoff_notes(populations, self.dims, factor)
 
     @property
     def uncertainty(self) -> float:

@@ -36,7 +36,7 @@ def read_npz(archive: zipfile.ZipFile, variable: str | None) -> Reading:
         raise StateError(_PICKLED)
     if {"header", "factor", "mixer"} <= set(arrays):
         raise StateError("This is a saved result. Its state is load_result(path).state.")
-    if {"format", "shape", "data"} <= set(arrays):
+    if {"format", "shape", "data"} <= set(arrays) and set(arrays) & {"indices", "row", "offsets"}:
         return Reading(_sparse(arrays))
     tree = {
         name: array if array.dtype.kind in "biufc" else array.ravel()[:4096].astype(str).tolist()

@@ -15,12 +15,14 @@ from ..reading import Reading, unread
 from ..text.spelling import plain_characters
 
 _VARIABLE = re.compile(r"(?m)^[#%] name: (\S+)\s*\n[#%] type: (?:global )?(.*\S)")
-_KEYWORD = re.compile(r"(?m)^[#%] (\w+): *(\d+)[ \t]*$")
+_KEYWORD = re.compile(r"(?m)^[#%] (rows|columns|ndims|nnz|length): *(\d+)[ \t]*$")
 
 
 def is_octave(text: str) -> bool:
+    """Whether Octave wrote this. A table's own header may give a name and a type too."""
     head = plain_characters(text[:2000]).lstrip()
-    return head[:1] in "#%" and _VARIABLE.search(head) is not None
+    is_signed = "Created by Octave" in head or _KEYWORD.search(head) is not None
+    return head[:1] in "#%" and is_signed and _VARIABLE.search(head) is not None
 
 
 def read_octave(text: str, variable: str | None) -> Reading:

@@ -26,7 +26,7 @@ def read_text(text: str, dims: object = None, variable: str | None = None) -> Re
         kind = names.other_data(text[:_SAMPLE])
         if kind is None or kind in str(error):
             raise
-        raise StateError(f"{error} The text speaks of {kind}, which are not a state.") from None
+        raise StateError(f"{error} The text speaks of {kind}, not of a state.") from None
     reading.words += "\n" + printouts.edges(text)
     return reading
 

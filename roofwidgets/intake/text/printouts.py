@@ -13,18 +13,40 @@ from ..arrays import dense_entries
 from ..dimensions import reordered
 from ..errors import StateError, quoted
 from ..qobj import check_type
-from ..reading import BRA_NOTE, QISKIT_NOTE, Reading
+from ..reading import BRA_NOTE, CHANNEL_REFUSAL, QISKIT_NOTE, Reading
 from .spelling import without_latex
 
 _EDGE = 50_000
 _SIZE = r"(\d{1,9})"
 _LIST = r"[\[(][\d\s,]{0,200}[\])]"
-_DIMS = re.compile(rf"\bdims ?[=:] ?([\[(]\s?{_LIST},\s?{_LIST}\s?[\])]|{_LIST})")
-_QISKIT = re.compile(r"\b(?:DensityMatrix|Statevector|Operator)\(|\],\ndims=\(|\\text\{dims=\(")
+_DIMS = re.compile(
+    rf"\b(?:(?:in|out)put_)?dims ?[=:] ?([\[(]\s?{_LIST},\s?{_LIST}\s?[\])]|{_LIST})"
+)
+_QISKIT_STATES = ("DensityMatrix", "Statevector", "Operator")
+_QISKIT_CHANNELS = ("Choi", "SuperOp", "PTM", "Chi", "Kraus", "Stinespring")
+# Qiskit's drawings as text and as LaTeX end with the dims, on a line of their own.
+_QISKIT_DRAWING = re.compile(r"\],\n(?:input_)?dims=\(|\\\\\s*\\text\{dims=\(")
+_QISKIT_DOUBT = (
+    "The text speaks of Qiskit, which counts subsystems from the right, but the dims were taken "
+    "as they stand. If they are Qiskit's, pass them reversed."
+)
+_ANALYSIS_RESULT = re.compile(
+    r"\s*AnalysisResult(?:Data)?\(name=\S+ value=(DensityMatrix\([^()]*\([^()]*\)\)),"
+    r"(?!.*value=).*",
+    re.DOTALL,
+)
+_QARRAY_ROW = re.compile(r"QArray: shape=\((?:\d+, )*1, \d+\)")
 _QUANTUM_OPTICS = re.compile(
     r"(?m)^ *basis(?: left:.*\n *basis right)?: *(\[[A-Z]\w+\(.*?\)\]|[A-Z]\w+\([^()\n]*\)$)"
 )
+_QUANTUM_OPTICS_HEADER = re.compile(r"(?m)^ *(Ket|Bra|\w*Operator)\(dim=")
 _TYPE = re.compile(r"\btype ?= ?'?([\w-]+)")
+# QuantumToolbox.jl's names for qutip's types.
+_JULIA_TYPES = {
+    "SuperOperator": "super",
+    "OperatorKet": "operator-ket",
+    "OperatorBra": "operator-bra",
+}
 _SHAPES = [
     rf"\b(?:shape|size) ?= ?[\[(]{_SIZE}(?:, ?{_SIZE})?,?[\])]",
     rf"(?m)^ ?{_SIZE}(?:\*{_SIZE}|-element) [A-Za-z].{{0,300}}:$",
@@ -39,6 +61,7 @@ _DECORATION = re.compile(
     r"|^Out ?\[\d*\](?://\w+)?[:=]|// ?MatrixForm|^Diagonal Matrix$|^Qobj data ="
     r"|Quantum [oO]bject:|^\w*QArray:|^<xarray.*|^Coordinates:(?:\n  .*)*"
     r"|^(?:Name: .{0,80})?dtype: \w+$|^ *(?:\[,\d+\] *)+$|^ *\[\d+,\]|^ *\[1\] "
+    r"|^- (?=[^\W\d][\w^()]*:)"
     r"|\b(?:d?type|superrep|isherm\w*|layout|ndiags|device|requires_grad|weak_type) ?= ?"
     r"['\"]?[\w.:-]+(?:['\"]|\(\))?",
     re.MULTILINE,
@@ -72,6 +95,7 @@ class Printout:
     # The first subsystem changes fastest along the entries, not the last.
     is_reversed: bool = False
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
     def applied_to(self, reading: Reading) -> Reading:
         """The reading with this scale and these dims, if it has the shape that was announced."""
@@ -97,14 +121,17 @@ class Printout:
             reading.notes.append(_REVERSED_NOTE)
         reading.dims = self.dims or reading.dims
         reading.notes += self.notes
+        reading.doubts += self.doubts
         return reading
 
 
 def strip_printout(text: str) -> Printout:
     """Take off all that is known not to be an entry, and keep what it says."""
-    printout = Printout(text, is_bra="QArray: shape=(1, " in edges(text))
+    if result := _ANALYSIS_RESULT.fullmatch(text):
+        text = result[1]
+    printout = Printout(text, is_bra=_QARRAY_ROW.search(edges(text)) is not None)
     for kind in _TYPE.findall(edges(text)):
-        check_type("super" if kind == "SuperOperator" else kind)
+        check_type(_JULIA_TYPES.get(kind, kind))
         printout.is_bra = kind.lower() == "bra"
     _take_quantum_optics_basis(printout)
     printout.notes += [BRA_NOTE] * printout.is_bra
@@ -140,16 +167,43 @@ def _take_dims(printout: Printout) -> None:
     lists = re.findall(_LIST, found.pop())
     sides = [[int(digits) for digits in re.findall(r"\d+", side)] for side in lists]
     printout.dims = sides if len(sides) == 2 else sides[0]
-    if len(sides) == 1 and _QISKIT.search(printout.body):
+    if len(sides) == 1 and _has_qiskits_dims(printout.body):
         printout.dims.reverse()
         printout.notes.append(QISKIT_NOTE)
+    elif sides[0] != sides[0][::-1] and "qiskit" in edges(printout.body).lower():
+        printout.doubts.append(_QISKIT_DOUBT)
     printout.body = _DIMS.sub("", printout.body)
+
+
+def _has_qiskits_dims(text: str) -> bool:
+    """Whether the dims are an argument of one of Qiskit's classes, or end one of its drawings."""
+    calls: list[str] = []
+    for found in re.finditer(r"(\b\w*+)\(|[()]|\b(?:input_)?dims ?[=:]", text):
+        if found[0].endswith("("):
+            calls.append(found[1] or "")
+        elif found[0] == ")":
+            calls = calls[:-1]
+        elif not calls:
+            return _QISKIT_DRAWING.search(text) is not None
+        elif calls[-1] in _QISKIT_CHANNELS:
+            raise StateError(CHANNEL_REFUSAL)
+        else:
+            return calls[-1] in _QISKIT_STATES
+    return False
 
 
 def _take_quantum_optics_basis(printout: Printout) -> None:
     if not (found := _QUANTUM_OPTICS.search(edges(printout.body))):
         return
-    printout.dims, printout.is_reversed, printout.is_bra = [], True, "Bra(dim=" in found.string
+    if not (header := _QUANTUM_OPTICS_HEADER.search(found.string)):
+        if "⊗" not in found[1]:
+            return
+        printout.doubts.append(
+            "The basis is written as QuantumOptics.jl writes it, so the entries were taken to be "
+            "in its order. If they are in the usual order, leave that line out and pass dims."
+        )
+    printout.dims, printout.is_reversed = [], True
+    printout.is_bra = header is not None and header[1] == "Bra"
     for basis in found[1].strip("[]").split("⊗"):
         if spin := re.fullmatch(rf" ?Spin\({_SIZE}(/2)?\) ?", basis):
             printout.dims.append(int(spin[1]) * (1 if spin[2] else 2) + 1)

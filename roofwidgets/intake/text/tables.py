@@ -22,6 +22,8 @@ from .labels import in_product_order, is_basis_label, is_index, product_basis
 from .skipped_lines import UNNAMED, check_skipped, skipping
 
 _WORD = re.compile(r"^[\W_]*[^\W\d_]|[^\W\d_]{3}|^[|<].*[>|]$|^[↑↓+-]{2,}$")
+# A number of photons beside a level of another kind, as in 0H or 1↑.
+_MIXED_LABEL = re.compile(r"\(?\d{1,3}[ ,_]{0,2}(?:[^\W\d]{1,2}|[↑↓+-])\d{0,3}\)?")
 # Alone, these are a heading and Pauli labels, not powers of the imaginary unit.
 _NO_NUMBERS = {"", "im", "II", "III", "IIII"}
 _SCALE = re.compile(r"10\^\(?[-+]?\d+|\d[eE][-+]?\d+|[x*/] ?10+\b|%")
@@ -103,7 +105,8 @@ def _text(row: _Row) -> str:
 
 
 def _is_word(cell: str) -> bool:
-    if not _WORD.search(cell) or re.search(r"(?i)sqrt|√", cell) or is_trap(cell):
+    has_letters = _WORD.search(cell) or _MIXED_LABEL.fullmatch(cell)
+    if not has_letters or re.search(r"(?i)sqrt|√", cell) or is_trap(cell):
         return False
     return cell in _NO_NUMBERS or number_or_none(cell) is None
 

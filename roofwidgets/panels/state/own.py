@@ -10,6 +10,7 @@ import ipywidgets as w
 import traitlets
 
 from ...intake import State, StateError, StateWarning, as_state
+from ...intake.cutoff import CUTOFF_NOTE
 from ...intake.errors import StackError
 from ...intake.files import reading_of
 from ...intake.objects import checked_state
@@ -137,7 +138,9 @@ class OwnState(w.VBox):
         self._reported = lead, state
         kind = "a pure state" if state.rank == 1 else f"a state of rank {state.rank}"
         read = markup.note(f"{lead}: {kind} on {state.layout_for(self._measure)}.", "good")
-        self.report.value = read + markup.note(" ".join(state.notes), "warning")
+        # The hint at a cutoff stands beside the value.
+        notes = [note for note in state.notes if not note.startswith(CUTOFF_NOTE)]
+        self.report.value = read + markup.note(" ".join(notes), "warning")
 
 
 def _integers(box: w.Text) -> list[int] | None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ... import references
 from ...intake import State
+from ...intake.cutoff import CUTOFF_NOTE
 from ...measures import Measure
 from ...results import Result
 from ...solver.history import StopReason
@@ -71,7 +72,9 @@ def result_facts(result: Result, measure: Measure) -> str:
         tiles["closed form"] = "none known"
         if result.gap is not None:
             tiles["estimated error"] = _tiny(result.gap)
-    return headline(measure, value_text(result, measure), remark) + markup.facts(tiles)
+    hints = [note for note in result.notes if note.startswith(CUTOFF_NOTE)]
+    hint = markup.note(" ".join(hints), "warning")
+    return headline(measure, value_text(result, measure), remark) + markup.facts(tiles) + hint
 
 
 def bounds_text(result: Result) -> str:
