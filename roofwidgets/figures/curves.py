@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..results.curve import Curve
+from ..results.summary import DRAFT_DECIMALS
 from . import style
 
 Trace = dict[str, Any]
@@ -123,13 +124,22 @@ def _curve_traces(
         if overlay in overlays:
             shade = colour if several else own_colour
             yield line(name, getattr(curve, field), color=shade, width=1.5, dash=dash)
+    name = style.escape(curve.label) or "solver"
+    look: dict[str, Any] = {"size": 5 if several else 7}
+    hover: Any = "%{x}<br>%{y:.9f}" + ("" if several else "<extra></extra>")
+    if curve.drafts.any():
+        hover = np.where(
+            curve.drafts, hover.replace(".9f}", f".{DRAFT_DECIMALS}f}} (draft)"), hover
+        )
+        look["opacity"] = np.where(curve.drafts & curve.finished.any(), 0.45, 1)
+        name += " (draft)"
     yield shared | {
-        "name": style.escape(curve.label) or "solver",
+        "name": name,
         "y": curve.values,
         "mode": "markers",
-        "marker": marker | {"size": 5 if several else 7},
+        "marker": marker | look,
         "customdata": [number] * len(x),
-        "hovertemplate": "%{x}<br>%{y:.9f}" + ("" if several else "<extra></extra>"),
+        "hovertemplate": hover,
         "showlegend": True,
         "legendrank": 1,
     }

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import StateError
+from .errors import StateError, warn
 from .qobj import is_qobj
 from .state import State
 
@@ -68,6 +68,12 @@ def _averaged(series: Any) -> list[Any]:
     # The solver's own average knows the weights of its trajectories.
     if average := getattr(series, "average_states", None):
         return list(average)
+    if not is_run(series):
+        warn(
+            f"These {len(states)} lists of states were taken for trajectories, and averaged. "
+            'For a map, give its axes: sweep(states, {"a": a_values, "b": b_values}). For '
+            "trajectories, pass the solver's result itself, or its average_states."
+        )
     return [
         sum(each.proj() if each.isket else each for each in step) / len(step)
         for step in zip(*states, strict=True)

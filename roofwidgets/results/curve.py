@@ -1,8 +1,7 @@
-"""A sweep's numbers without its states and ensembles, which can take megabytes each."""
+"""A sweep along one axis, and its sudden deaths and births."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,19 +9,11 @@ import numpy as np
 from ..references import negativity
 from .eigenbasis import plainest_eigenmixer
 from .ensemble import decompose
+from .grid import Grid
 from .result import Result
+from .samples import Samples
 
 _CLEARLY_ALIVE = 1e-8
-
-
-@dataclass(frozen=True)
-class Point:
-    """One finished point: its `result`, or else the `error` that it raised."""
-
-    index: int
-    parameter: Any
-    result: Result | None = None
-    error: str | None = None
 
 
 @dataclass(frozen=True)
@@ -33,54 +24,16 @@ class Transition:
     index: int
 
 
-class Curve:
-    """One array for each quantity along a sweep, with nan where it is not known."""
+class Curve(Samples):
+    """The samples at `parameters`, which are the values on an axis with this `name`."""
 
-    def __init__(self, parameters: Iterable[Any], label: str = "") -> None:
-        given = list(parameters)
-        self.is_numeric = all(isinstance(value, Real) for value in given)
-        self.parameters = np.array(given) if self.is_numeric else np.fromiter(given, object)
-        self.label = label
-        self.values = np.full(len(given), np.nan)
-        self.references = np.full(len(given), np.nan)
-        self.lower_bounds = np.full(len(given), np.nan)
-        self.upper_bounds = np.full(len(given), np.nan)
-        self.gaps = np.full(len(given), np.nan)
-        self.negativities = np.full(len(given), np.nan)
-        self.eigen_averages = np.full(len(given), np.nan)
-        self.vanished = np.zeros(len(given), dtype=bool)
-        #: Whether a witness proves the lower bound.
-        self.witnessed = np.zeros(len(given), dtype=bool)
+    def __init__(self, parameters: Iterable[Any], label: str = "", name: str = "parameter") -> None:
+        super().__init__(Grid({name: parameters}), label)
+        self.is_numeric = self.grid.is_numeric(name)
+        self.parameters = self.grid.array(name)
+        self.negativities = np.full(len(self.grid), np.nan)
+        self.eigen_averages = np.full(len(self.grid), np.nan)
         self.is_degenerate = False
-        #: The largest negative eigenvalue that was mended in any of the states.
-        self.noise = 0.0
-        self.errors: dict[int, str] = {}
-
-    @property
-    def finished(self) -> np.ndarray:
-        """Whether each point has been solved, or has failed."""
-        finished = np.isfinite(self.values)
-        finished[list(self.errors)] = True
-        return finished
-
-    @property
-    def noise_note(self) -> str:
-        """One sentence on the mending of all the states, or nothing."""
-        return f"Negative eigenvalues down to −{self.noise:.1e} were mended." * bool(self.noise)
-
-    def record(self, point: Point) -> None:
-        index, result = point.index, point.result
-        if result is None:
-            self.errors[index] = point.error or ""
-            return
-        self.lower_bounds[index] = result.lower_bound
-        self.upper_bounds[index] = result.upper_bound
-        self.gaps[index] = np.nan if result.gap is None else result.gap
-        self.references[index] = result.reference.value if result.reference else np.nan
-        self.vanished[index] = _has_vanished(result)
-        self.witnessed[index] = result.plane is not None
-        self.noise = max(self.noise, result.state.noise)
-        self.values[index] = result.value
 
     def record_comparisons(self, index: int, result: Result) -> None:
         """Add the two cheaper numbers that a roof is often set beside."""
@@ -97,10 +50,11 @@ class Curve:
         """Where the value reaches zero and stays there, or leaves it.
 
         Touching zero at one point does not count, nor does fading below the rounding error.
+        A draft cannot tell a small value from zero, so it counts as a missing point.
         """
         # Padding gives every point the neighbours that the tests below ask for.
         dead = np.pad(self.vanished, 3)
-        values = np.pad(self.values, 3, constant_values=np.nan)
+        values = np.pad(np.where(self.drafts, np.nan, self.values), 3, constant_values=np.nan)
         found = []
         for left in 3 + np.flatnonzero(self.vanished[:-1] != self.vanished[1:]):
             zero, outwards = (left, 1) if dead[left] else (left + 1, -1)
@@ -108,14 +62,6 @@ class Curve:
             if dead[zero - outwards] and _is_abrupt(rising):
                 found.append(Transition("birth" if dead[left] else "death", int(left) - 3))
         return found
-
-
-def _has_vanished(result: Result) -> bool:
-    measure = result.ensemble.measure
-    if measure.bipartite and result.verdict != "undecided":
-        return result.verdict == "separable" and abs(result.value) < 1e-6
-    # A kink at zero is smoothed during the search, which leaves more of a remainder.
-    return abs(result.value) < (1e-7 if measure.kinked or measure.name == "custom" else 1e-10)
 
 
 def _is_abrupt(rising: np.ndarray) -> bool:

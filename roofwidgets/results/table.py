@@ -1,17 +1,22 @@
-"""Ensembles and curves as tables, in CSV that a spreadsheet can open safely."""
+"""Ensembles and sweeps as tables, in CSV that a spreadsheet can open safely."""
 
 import csv
 import io
 import math
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
 from .curve import Curve
 from .ensemble import Ensemble
+from .samples import Samples
+from .summary import DRAFT_DECIMALS
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+# Columns that are left out when they are empty.
+_OPTIONAL = ("negativity", "eigen_average", "accuracy")
 _LARGEST_UNREDUCED = 4096
 _MOST_AMPLITUDES = 300_000
 
@@ -33,38 +38,91 @@ def ensemble_table(ensemble: Ensemble) -> tuple[list[str], list[list[object]]]:
     kets = [pattern.format(*digits) for digits in np.transpose(np.unravel_index(places, dims))]
     probabilities, entanglements = ensemble.probabilities, ensemble.entanglements
     amplitudes = vectors[members, places] / np.sqrt(probabilities[members])
-    quantity = ensemble.measure.quantity + f" ({ensemble.unit})" * bool(ensemble.unit)
+    quantity = ensemble.measure.quantity
+    if ensemble.unit:
+        quantity += f" ({ensemble.unit})"
     return ["member", "probability", quantity, "ket", "real", "imaginary"], [
         [member + 1, probabilities[member], entanglements[member], ket, entry.real, entry.imag]
         for member, ket, entry in zip(members, kets, amplitudes, strict=True)
     ]
 
 
-def curves_as_csv(curves: Sequence[Curve], parameter: str, unit: str) -> str:
-    """A row for each point. Columns that only a panel fills are left out when they are empty."""
-    columns = {
-        "value": "values",
-        "reference": "references",
-        "lower_bound": "lower_bounds",
-        "upper_bound": "upper_bounds",
-        "gap": "gaps",
-    }
-    for title, name in (("negativity", "negativities"), ("eigen_average", "eigen_averages")):
-        if any(np.isfinite(getattr(curve, name)).any() for curve in curves):
-            columns[title] = name
-    labelled = any(curve.label for curve in curves)
+def samples_as_csv(sweeps: Sequence[Samples], unit: str) -> str:
+    """A row for each point of sweeps that have the same axes, and a column for each axis."""
+    tables = [_columns(samples, unit) for samples in sweeps]
+    titles = [
+        title
+        for title in tables[0]
+        if title not in _OPTIONAL or any(_cell(x) != "" for each in tables for x in each[title])
+    ]
+    labels = ["curve"] if any(samples.label for samples in sweeps) else []
     rows = (
         [
-            *[curve.label] * labelled,
-            value,
-            *(getattr(curve, name)[index] for name in columns.values()),
-            unit,
-            curve.errors.get(index),
+            *(samples.label for _ in labels),
+            *samples.grid.keywords(index).values(),
+            *(table[title][index] for title in titles),
         ]
-        for curve in curves
-        for index, value in enumerate(curve.parameters)
+        for samples, table in zip(sweeps, tables, strict=True)
+        for index in samples.grid
     )
-    return csv_text([*["curve"] * labelled, parameter, *columns, "unit", "error"], rows)
+    axes = sweeps[0].grid.names
+    return csv_text([*labels, *axes, *(_unlike(axes, title) for title in titles)], rows)
+
+
+def samples_as_xarray(samples: Samples, quantity: str, unit: str) -> Any:
+    """An `xarray.Dataset` with a variable for each column of the table."""
+    try:
+        import xarray
+    except ImportError as error:
+        raise ImportError("to_xarray needs xarray. Install it: pip install xarray") from error
+    grid, units = samples.grid, {"units": unit}
+    variables = {
+        "value": (samples.values, units | {"long_name": quantity}),
+        "reference": (samples.references, units),
+        "lower_bound": (samples.lower_bounds, units),
+        "upper_bound": (samples.upper_bounds, units),
+        "gap": (samples.gaps, units),
+        "verdict": (samples.verdicts.astype(str), {}),
+        "draft": (samples.drafts, {}),
+        "error": (np.array([samples.errors.get(index, "") for index in grid], dtype=str), {}),
+    }
+    return xarray.Dataset(
+        {
+            _unlike(grid.names, title): (grid.names, array.reshape(grid.shape), attributes)
+            for title, (array, attributes) in variables.items()
+        },
+        coords={name: grid.array(name) for name in grid.names},
+    )
+
+
+def _unlike(axes: Sequence[str], title: str) -> str:
+    """A column's title, changed if an axis has it already, as the gap of a Hamiltonian may."""
+    return _unlike(axes, f"result_{title}") if title in axes else title
+
+
+def _columns(samples: Samples, unit: str) -> dict[str, Any]:
+    """A draft's value is cut to the digits that it has, and its bounds are rounded outwards."""
+    scale = 10**DRAFT_DECIMALS
+
+    def cut(numbers: np.ndarray, rounding: np.ufunc) -> np.ndarray:
+        return np.where(samples.drafts, rounding(numbers * scale) / scale + 0.0, numbers)
+
+    columns: dict[str, Any] = {
+        "value": cut(samples.values, np.rint),
+        "reference": samples.references,
+        "lower_bound": cut(samples.lower_bounds, np.floor),
+        "upper_bound": cut(samples.upper_bounds, np.ceil),
+        "gap": samples.gaps,
+    }
+    if isinstance(samples, Curve):
+        columns |= {"negativity": samples.negativities, "eigen_average": samples.eigen_averages}
+    else:
+        columns["verdict"] = samples.verdicts
+    return columns | {
+        "accuracy": np.where(samples.drafts, "draft", ""),
+        "unit": [unit] * len(samples.grid),
+        "error": [samples.errors.get(index) for index in samples.grid],
+    }
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -1,6 +1,5 @@
-"""Many solves along one parameter."""
+"""Many solves: along one parameter for a curve, and over several for a map."""
 
-from .outcome import Sweep
-from .run import sweep
+from .api import Sweep, sweep
 
 __all__ = ["Sweep", "sweep"]

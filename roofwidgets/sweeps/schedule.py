@@ -11,11 +11,11 @@ from typing import Any
 import joblib
 from joblib.parallel import LokyBackend, get_active_backend
 
-from ..results.curve import Point
+from ..results.samples import SweepPoint
 from ..solver.threads import single_thread
-from .parcels import UndeliverableError, check_sendable
-from .problem import Chain, SweepProblem
-from .workers import are_warm, shares_memory, solve_on_workers
+from .chains import Chain
+from .problem import SweepProblem
+from .workers.tasks import UndeliverableError, check_sendable, shares_memory
 
 # Starting worker processes takes a second or two, which a shorter problem would not win back.
 _SECONDS_WORTH_STARTING = 2.5
@@ -31,7 +31,7 @@ def check_workers(n_jobs: Any) -> None:
 def solve_chains(
     problem: SweepProblem,
     chains: Iterable[Chain],
-    deliver: Callable[[Point], object],
+    deliver: Callable[[SweepPoint], object],
     cancelled: Callable[[], bool],
     n_jobs: int | None = None,
 ) -> None:
@@ -56,12 +56,14 @@ def _is_dask(backend: Any) -> bool:
 def _share_out(
     problem: SweepProblem,
     pending: deque[Chain],
-    deliver: Callable[[Point], object],
+    deliver: Callable[[SweepPoint], object],
     cancelled: Callable[[], bool],
     n_jobs: int,
     backend: Any,
 ) -> None:
     """Solve `pending` with the help of workers. What they could not do stays in it."""
+    from .workers.pool import are_warm, solve_on_workers
+
     if not shares_memory(backend):
         check_sendable(problem)
     # Any other backend was chosen by the caller, so even a small sweep goes there.
@@ -77,14 +79,14 @@ def _share_out(
         return
     waiting = {chain.indices[0]: chain for chain in pending}
 
-    def receive(points: list[Point]) -> None:
+    def receive(points: list[SweepPoint]) -> None:
         del waiting[points[0].index]
         for point in points:
             deliver(point)
 
     try:
         if _is_dask(backend):
-            from .cluster import solve_on_cluster
+            from .workers.cluster import solve_on_cluster
 
             solve_on_cluster(problem, waiting, receive, cancelled, n_jobs, backend)
         else:
@@ -104,7 +106,7 @@ def _warn_of(error: UndeliverableError, backend: Any) -> None:
     warnings.warn(
         f"The sweep runs in this process, because {fault} ({error}). To use workers, {cure}.",
         RuntimeWarning,
-        stacklevel=4,
+        stacklevel=5,
     )
 
 
@@ -134,7 +136,7 @@ class _Pace:
 def _solve_here(
     problem: SweepProblem,
     pending: deque[Chain],
-    deliver: Callable[[Point], object],
+    deliver: Callable[[SweepPoint], object],
     should_leave: Callable[[], bool],
     pace: _Pace,
 ) -> None:

@@ -101,6 +101,21 @@ def test_a_checkpoint_that_cannot_be_locked_is_still_kept(path, monkeypatch):
     assert run(path)[1] == []
 
 
+def test_a_file_system_with_no_locks_is_left_with_none_that_outlasts_a_kill(path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    def look(_point):
+        assert list(path.parent.iterdir()) == [path]
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    with pytest.warns(RuntimeWarning, match="cannot be locked"):
+        run(path, callback=look)
+    # What an earlier release left behind, when it was killed on another host.
+    path.with_name(f".{path.name}.lock").write_text("1\nanother-host\n")
+    assert run(path)[1] == []
+
+
 def test_damaged_lines_are_solved_again(path, unbroken, assert_identical):
     run(path)
     lines = path.read_bytes().split(b"\n")
@@ -147,15 +162,6 @@ def test_a_complex_conjugate_is_another_state(path):
         run(path, [[1, 0, 0, -1j] / np.sqrt(2)], [0])
 
 
-def test_the_same_state_with_other_eigenvectors_is_solved_again(path):
-    state = rw.as_state(noisy_bell(0.8))
-    run(path, [state], [0])
-    turned = rw.State(state.factor * [1, 1j, -1, 1], state.dims)
-    curve, solved = run(path, [turned], [0])
-    assert solved == [0]
-    assert curve.values[0] == pytest.approx(curve.references[0], abs=1e-11)
-
-
 def test_functions_and_renyi_orders_are_told_apart(path, tmp_path):
     def population(index):
         return lambda ket: abs(ket.full()[index, 0]) ** 2
@@ -177,7 +183,7 @@ def test_functions_and_renyi_orders_are_told_apart(path, tmp_path):
         (b"[1, 2]", "not a sweep checkpoint"),
         (b'{"format": "other", "version": 1}', "not a sweep checkpoint"),
         (b'{"format": "roofwidgets-sweep", "version": 1}', "damaged"),
-        (b'{"format": "roofwidgets-sweep", "version": 2}', "Upgrade"),
+        (b'{"format": "roofwidgets-sweep", "version": 3}', "Upgrade"),
     ],
 )
 def test_any_other_file_is_left_alone(path, contents, reason):

@@ -7,7 +7,7 @@ import pytest
 
 import roofwidgets as rw
 from roofwidgets.intake.qobj import load_qutip
-from roofwidgets.sweeps.problem import chains
+from roofwidgets.sweeps.chains import chains
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -69,7 +69,7 @@ def test_a_qutip_result_brings_its_times():
 
 @pytest.mark.parametrize("count", [0, 1, 2, 3, 24, 96, 1000])
 def test_chains_are_short_and_cover_every_point_once(count):
-    layout = [chain.indices for chain in chains(count, {})]
+    layout = [chain.indices for chain in chains([count], {})]
     assert [index for indices in layout for index in indices] == list(range(count))
     assert all(len(indices) <= max(2, min(6, count / 8)) for indices in layout)
 

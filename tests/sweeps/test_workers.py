@@ -15,8 +15,10 @@ import pytest
 import threadpoolctl
 
 import roofwidgets as rw
-from roofwidgets.sweeps import schedule, workers
-from roofwidgets.sweeps.problem import SweepProblem, chains
+from roofwidgets.sweeps import schedule
+from roofwidgets.sweeps.chains import chains
+from roofwidgets.sweeps.problem import SweepProblem
+from roofwidgets.sweeps.workers import pool
 
 WEIGHTS = np.linspace(0.2, 1, 12)
 LOOPBACK = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -32,8 +34,8 @@ def logging(build, folder):
     """Leave a file named for the process and its BLAS threads, for each state that is built."""
 
     def logged(p):
-        pools = [pool for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"]
-        (folder / f"{os.getpid()} {max(pool['num_threads'] for pool in pools)} {p}").touch()
+        pools = [each for each in threadpoolctl.threadpool_info() if each["user_api"] == "blas"]
+        (folder / f"{os.getpid()} {max(each['num_threads'] for each in pools)} {p}").touch()
         return build(p)
 
     return logged
@@ -56,9 +58,43 @@ def test_workers_give_the_same_bits(alone, eager_workers, assert_identical, tmp_
     processes, blas_threads = log(tmp_path)
     assert os.getpid() not in processes
     assert blas_threads == {1}
-    assert workers.are_warm()
+    assert pool.are_warm()
     listed = [noisy_bell()(p) for p in WEIGHTS]
     assert_identical(rw.sweep(listed, WEIGHTS, n_jobs=2, progress=False), alone)
+
+
+@pytest.mark.parametrize("draft", [False, True])
+@pytest.mark.parametrize("backend", ["loky", "dask"])
+def test_a_map_does_not_depend_on_its_workers(backend, draft, cluster, eager_workers):
+    build = noisy_bell()
+
+    def model(p, shift):
+        return build(p - shift)
+
+    grid = {"p": np.linspace(0.3, 1, 7), "shift": [0, 0.05, 0.1]}
+    here = rw.sweep(model, grid, draft=draft, progress=False)
+    with joblib.parallel_config(backend, n_jobs=2):
+        there = rw.sweep(model, grid, draft=draft, progress=False)
+        refined = there.refine()
+    np.testing.assert_allclose(there.values, here.values, rtol=0, atol=1e-12)
+    np.testing.assert_allclose(refined.values, here.refine().values, rtol=0, atol=1e-12)
+    assert there.verdicts.tolist() == here.verdicts.tolist()
+
+
+def test_a_sweep_runs_where_no_process_can_be_started(tmp_path):
+    script = f"""
+import sys
+sys.modules["_multiprocessing"] = sys.modules["joblib.externals.loky"] = sys.modules["fcntl"] = None
+import roofwidgets as rw
+rw.SweepPanel
+states = [[1, 0, 0, 0], [0.6, 0, 0, 0.8]]
+options = dict(measure="concurrence", n_jobs=-1, checkpoint={str(tmp_path / "sweep")!r})
+print(rw.sweep(states, **options).values.round(9).tolist())
+import threading
+print(threading.active_count())
+"""
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert ran.stdout.splitlines() == ["[0.0, 0.96]", "1"], ran.stderr
 
 
 def test_moving_to_workers_in_mid_solve_changes_nothing(
@@ -124,11 +160,11 @@ def test_cancelling_does_not_wait_for_a_busy_worker(backend, eager_workers, tmp_
     delivered, problem = [], SweepProblem.checked(endless, [1, 2])
     with joblib.parallel_config(backend):
         schedule.solve_chains(
-            problem, chains(2, {}), delivered.append, lambda: any(tmp_path.iterdir()), 2
+            problem, chains([2], {}), delivered.append, lambda: any(tmp_path.iterdir()), 2
         )
     assert delivered == []
-    assert not workers.are_warm()
-    assert workers._READER not in [thread.name for thread in threading.enumerate()]
+    assert not pool.are_warm()
+    assert "roofwidgets-sweep" not in [thread.name for thread in threading.enumerate()]
 
 
 def test_a_function_that_cannot_be_pickled_runs_here(alone, eager_workers, assert_identical):
@@ -289,7 +325,8 @@ with joblib.parallel_config({backend!r}, n_jobs=3):
         alive = []
         for child in children:
             with contextlib.suppress(psutil.NoSuchProcess):
-                alive += [child] * (child.is_running() and child.status() != psutil.STATUS_ZOMBIE)
+                if child.is_running() and child.status() != psutil.STATUS_ZOMBIE:
+                    alive.append(child)
         return alive
 
     try:

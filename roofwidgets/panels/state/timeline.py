@@ -10,7 +10,8 @@ from ...figures.curves import timeline_figure
 from ...intake.dimensions import reading_for
 from ...measures import Measure
 from ...results import Result
-from ...results.curve import Curve, Point
+from ...results.curve import Curve
+from ...results.samples import SweepPoint
 from ...widgets import markup
 from ...widgets.controls import set_visible, stack, toolbar
 from ...widgets.plot import Click, Plot
@@ -74,7 +75,7 @@ class Timeline(w.VBox):
     def note(self, result: Result) -> None:
         """Take the finished solve of the present state."""
         if self._steps:
-            self.curve.record(Point(self._now, None, result))
+            self.curve.record(SweepPoint(self._now, None, result))
             self._draw()
 
     def fill(self, request: Request) -> None:
@@ -92,9 +93,9 @@ class Timeline(w.VBox):
             try:
                 with reading_for(self._measure):
                     state = sourced.at(sourced.family, {steps.name: steps.choices[index]}).state
-                point = Point(index, None, follower.solve(state, **options))
+                point = SweepPoint(index, None, follower.solve(state, **options))
             except ValueError as error:
-                point = Point(index, None, error=str(error))
+                point = SweepPoint(index, None, error=str(error))
             if request.stopped:
                 break
             request.publish(curve.record, point)

@@ -13,7 +13,7 @@ from ...intake.dimensions import reading_for
 from ...proofs.certificate import why_no_proof
 from ...publish import inputs
 from ...results import Result
-from ...results.table import curves_as_csv
+from ...results.table import samples_as_csv
 from ...solver.settings import Settings, checked_seed
 from ...widgets.controls import button, checkbox, set_class, set_visible, toolbar
 from ...widgets.export import Download, figure_download
@@ -344,4 +344,4 @@ class SweepPanel(Panel):
         traced = self._traced
         if not traced.finished:
             return None
-        return curves_as_csv(traced.curves, traced.plan.vary, self._unit)
+        return samples_as_csv(traced.curves, self._unit)

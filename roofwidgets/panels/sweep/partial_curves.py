@@ -13,8 +13,10 @@ import numpy as np
 from ...intake import State
 from ...references import recognise
 from ...results import Result
-from ...results.curve import Curve, Point
-from ...sweeps.problem import SweepProblem, chains
+from ...results.curve import Curve
+from ...results.samples import SweepPoint
+from ...sweeps.chains import chains
+from ...sweeps.problem import SweepProblem
 from ...sweeps.schedule import check_workers, solve_chains
 from .plan import Plan
 
@@ -34,7 +36,9 @@ class PartialCurves:
         self.options = options
         labelled = plan.problems(**options)
         self.problems = [problem for _, problem in labelled]
-        self.curves = [Curve(problem.parameters.values(), label) for label, problem in labelled]
+        self.curves = [
+            Curve(problem.parameters.values(), label, plan.vary) for label, problem in labelled
+        ]
         self.total = sum(map(len, self.problems))
         #: What the bounds are to be proven to, once that has been asked for.
         self.width: float | None = None
@@ -86,13 +90,13 @@ class PartialCurves:
         for number, problem in enumerate(self.problems):
             # No ensembles were kept to start from, so a chain that was cut short is solved again.
             done = self.curves[number].finished & ~self._unproven[number]
-            missing = [chain for chain in chains(len(problem), {}) if not done[chain.indices].all()]
+            missing = [c for c in chains([len(problem)], {}) if not done[list(c.indices)].all()]
             if missing and not cancelled():
                 receive = partial(self._receive, number, problem, show)
                 solve_chains(problem, missing, receive, cancelled, self._n_jobs)
 
     def _receive(
-        self, number: int, problem: SweepProblem, show: Callable[[], object], point: Point
+        self, number: int, problem: SweepProblem, show: Callable[[], object], point: SweepPoint
     ) -> None:
         curve = self.curves[number]
         if point.result:

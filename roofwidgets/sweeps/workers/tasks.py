@@ -9,9 +9,10 @@ from typing import Any
 
 import cloudpickle
 
-from ..results.curve import Point
-from ..solver.threads import single_thread
-from .problem import Chain, SweepProblem
+from ...results.samples import SweepPoint
+from ...solver.threads import single_thread
+from ..chains import Chain
+from ..problem import SweepProblem
 
 Stopped = Callable[[], bool]
 
@@ -34,12 +35,18 @@ class UndeliverableError(Exception):
             return True
 
 
+def shares_memory(backend: Any) -> bool:
+    """Whether a joblib backend's workers are threads, which need nothing sent."""
+    return getattr(backend, "supports_sharedmem", False)
+
+
 def check_sendable(problem: SweepProblem) -> None:
+    """Raise `UndeliverableError` if the problem cannot be pickled."""
     _dumps((callable(problem.states) and problem.states, problem.parameters, problem.options))
 
 
-def pack(problem: SweepProblem, chain: Chain, stopped: Stopped | None = None) -> bytes:
-    """Bytes on which `pickle.loads` solves the chain, and returns bytes for `unpack`.
+def make_task(problem: SweepProblem, chain: Chain, stopped: Stopped | None = None) -> bytes:
+    """Bytes on which `pickle.loads` solves the chain, and returns an answer.
 
     So a module that a worker lacks, even roofwidgets, is an ordinary error inside the task.
     Outside it, the same error would take the worker down.
@@ -47,11 +54,12 @@ def pack(problem: SweepProblem, chain: Chain, stopped: Stopped | None = None) ->
     return _dumps(_Call(_solve_and_pickle, (_share(problem, chain), chain, stopped)))
 
 
-def unpack(answer: bytes) -> list[Point]:
+def read_answer(answer: bytes) -> list[SweepPoint]:
+    """The points that a task returned."""
     return pickle.loads(answer)
 
 
-def solve_chain(problem: SweepProblem, chain: Chain, stopped: Stopped | None) -> list[Point]:
+def solve_chain(problem: SweepProblem, chain: Chain, stopped: Stopped | None) -> list[SweepPoint]:
     """The chain's points. Once it is `stopped`, nobody reads them."""
     points = []
     watch = (lambda _progress: stopped()) if stopped else None
@@ -92,12 +100,12 @@ def _dumps(cargo: object) -> bytes:
 
 def _share(problem: SweepProblem, chain: Chain) -> SweepProblem:
     """The part of a problem that one chain needs."""
-    share = replace(problem, parameters={i: problem.parameters[i] for i in chain.indices})
-    if callable(problem.states):
+    share = problem.only(chain.indices)
+    if callable(share.states):
         return share
     try:
         # A worker that is sent no Qobj is spared the import of qutip.
         with single_thread():
-            return replace(share, states={i: problem.state(i) for i in chain.indices})
+            return replace(share, states={index: share.state(index) for index in share.states})
     except Exception:
-        return replace(share, states={i: problem.states[i] for i in chain.indices})
+        return share  # The worker meets the same error, and reports it with its point.

@@ -16,9 +16,10 @@ from typing import Any
 
 from distributed import KilledWorker, get_worker
 
-from ..results.curve import Point
-from .parcels import UndeliverableError, pack, unpack
-from .problem import Chain, SweepProblem
+from ...results.samples import SweepPoint
+from ..chains import Chain
+from ..problem import SweepProblem
+from .tasks import UndeliverableError, make_task, read_answer
 
 _POLL_SECONDS = 0.02
 # One restart may cancel a chain more than once, while the scheduler and the client catch up.
@@ -34,7 +35,7 @@ class ClusterLostError(Exception):
 def solve_on_cluster(
     problem: SweepProblem,
     waiting: dict[int, Chain],
-    receive: Callable[[list[Point]], None],
+    receive: Callable[[list[SweepPoint]], None],
     cancelled: Callable[[], bool],
     n_jobs: int,
     backend: Any,
@@ -47,7 +48,7 @@ def solve_on_cluster(
                 if not isinstance(outcome, KilledWorker):
                     receive(outcome)
                 elif limit == 1:
-                    receive(problem.failures(chain, outcome))
+                    receive(problem.failures(chain.indices, outcome))
 
     try:
         # In a sweep that is itself a task, this frees the worker's thread.
@@ -57,7 +58,7 @@ def solve_on_cluster(
             attempt(waiting.values(), 1)
     except ClusterLostError as error:
         for chain in list(waiting.values()):
-            receive(problem.failures(chain, error))
+            receive(problem.failures(chain.indices, error))
 
 
 def _outcomes(
@@ -71,14 +72,14 @@ def _outcomes(
     client, unsent = backend.client, deque(chains)
     running: dict[Any, Chain] = {}
     finished: queue.SimpleQueue = queue.SimpleQueue()
-    cancellations: Counter[range] = Counter()
+    cancellations: Counter[tuple[int, ...]] = Counter()
 
     def send() -> None:
         limit = _limit(client, n_jobs)
         while unsent and len(running) < limit:
-            parcel = pack(problem, unsent[0], _task_is_cancelled)
+            task = make_task(problem, unsent[0], _task_is_cancelled)
             key = f"roofwidgets-{uuid.uuid4().hex}"
-            future = client.submit(pickle.loads, parcel, key=key, **backend.submit_kwargs)
+            future = client.submit(pickle.loads, task, key=key, **backend.submit_kwargs)
             running[future] = unsent.popleft()
             future.add_done_callback(finished.put)
 
@@ -98,7 +99,7 @@ def _outcomes(
             has_room = True
             chain = running.pop(future)
             try:
-                outcome: Any = unpack(future.result())
+                outcome: Any = read_answer(future.result())
             except KilledWorker as error:
                 outcome = error
             except CancelledError as error:
@@ -135,7 +136,7 @@ def _limit(client: Any, n_jobs: int) -> int:
 
 
 def _task_is_cancelled() -> bool:
-    """Dask cannot interrupt a task that is running, so the task has to look for itself."""
+    """Whether the running task was cancelled. Dask cannot interrupt it, so it has to look."""
     worker = get_worker()
     task = worker.state.tasks.get(worker.get_current_task())
     return task is None or task.state == "cancelled"

@@ -17,10 +17,11 @@ import joblib
 from joblib.externals.loky import ProcessPoolExecutor
 from joblib.parallel import LokyBackend, MultiprocessingBackend, ParallelBackendBase
 
-from ..results.curve import Point
-from ..solver.lifeline import ending_with_parent
-from .parcels import UndeliverableError, pack, solve_chain, unpack
-from .problem import Chain, SweepProblem
+from ...results.samples import SweepPoint
+from ...solver.lifeline import ending_with_parent
+from ..chains import Chain
+from ..problem import SweepProblem
+from .tasks import UndeliverableError, make_task, read_answer, shares_memory, solve_chain
 
 _POLL_SECONDS = 0.02
 _READER = "roofwidgets-sweep"
@@ -36,14 +37,10 @@ def are_warm() -> bool:
     return time.monotonic() < _warm_until
 
 
-def shares_memory(backend: Any) -> bool:
-    return getattr(backend, "supports_sharedmem", False)
-
-
 def solve_on_workers(
     problem: SweepProblem,
     waiting: dict[int, Chain],
-    receive: Callable[[list[Point]], None],
+    receive: Callable[[list[SweepPoint]], None],
     cancelled: Callable[[], bool],
     n_jobs: int,
     backend: Any,
@@ -56,10 +53,10 @@ def solve_on_workers(
         if shares_memory(backend):
             # A thread cannot be killed, so it is told when to stop.
             return joblib.delayed(solve_chain)(problem, chain, over.is_set)
-        return joblib.delayed(pickle.loads)(pack(problem, chain))
+        return joblib.delayed(pickle.loads)(make_task(problem, chain))
 
     def arrive(answer: Any) -> None:
-        receive(answer if shares_memory(backend) else unpack(answer))
+        receive(answer if shares_memory(backend) else read_answer(answer))
 
     def attempt(batch: Iterable[Chain]) -> BrokenExecutor | None:
         nonlocal may_be_stale
@@ -83,7 +80,7 @@ def solve_on_workers(
                     # A worker died, perhaps for lack of memory. Only a lone chain can be blamed.
                     suspect = next(iter(waiting.values()))
                     if error := attempt([suspect]):
-                        receive(problem.failures(suspect, error))
+                        receive(problem.failures(suspect.indices, error))
         finally:
             over.set()
         if not cancelled() and isinstance(backend, LokyBackend):

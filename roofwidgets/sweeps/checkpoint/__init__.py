@@ -1,0 +1,5 @@
+"""A sweep's finished points on disk."""
+
+from .file import Checkpoint
+
+__all__ = ["Checkpoint"]
