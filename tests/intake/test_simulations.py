@@ -88,7 +88,8 @@ def test_trajectories_that_were_kept_apart_are_averaged():
     )
     expected = pytest.approx([wootters(rho) for rho in run.average_states], abs=1e-6)
     assert rw.sweep(run, progress=False).values == expected
-    assert rw.sweep(run.states, progress=False).values == expected
+    with pytest.warns(rw.StateWarning, match="taken for trajectories"):
+        assert rw.sweep(run.states, progress=False).values == expected
 
 
 @pytest.mark.parametrize("keep", [[0, 2], [3, 1], (2, 0)])
