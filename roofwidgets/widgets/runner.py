@@ -1,9 +1,11 @@
 """Runs a panel's slow work off the kernel's thread. The newest request wins."""
 
+import atexit
 import contextlib
 import math
 import threading
 import time
+import weakref
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -16,7 +18,23 @@ PAGE_LOCK = threading.RLock()
 _SECONDS_BETWEEN_FRAMES = 0.1
 # Nothing can cancel synchronous work from the page, so it ends by itself.
 _SYNCHRONOUS_SECONDS = 10.0
+_SECONDS_TO_END = 5.0
 _this_thread = threading.local()
+_runners: "weakref.WeakSet[Runner]" = weakref.WeakSet()
+
+
+@atexit.register
+def _end_all_work() -> None:
+    """Python can abort if it exits while a thread is inside NumPy. Work that hangs is left."""
+    deadline = time.monotonic() + _SECONDS_TO_END
+    if not PAGE_LOCK.acquire(timeout=_SECONDS_TO_END):
+        return
+    runners = list(_runners)
+    for runner in runners:
+        runner.close()
+    PAGE_LOCK.release()
+    for runner in runners:
+        runner.wait(deadline - time.monotonic())
 
 
 @contextlib.contextmanager
@@ -95,6 +113,8 @@ class Runner:
         self._waiting: Request | None = None
         self._thread: threading.Thread | None = None
         self._closed = False
+        with PAGE_LOCK:
+            _runners.add(self)
 
     def submit(
         self, work: Callable[[Request], Any], done: Callable[[Any], object] | None = None

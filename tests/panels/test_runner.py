@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 
 import joblib
@@ -117,3 +119,29 @@ def test_synchronous_work_runs_in_the_caller(errors):
         lambda request: threading.current_thread(), events.append
     )
     assert events == [True, threading.current_thread(), False]
+
+
+AT_EXIT = """
+import threading, numpy as np
+from roofwidgets.widgets import runner
+
+runner._SECONDS_TO_END = {seconds}
+started = threading.Event()
+def work(request):
+    while not request.stopped or {hangs}:
+        started.set()
+        {step}
+    print("ended")
+runner.Runner(print, bool).submit(work)
+started.wait()
+"""
+
+
+@pytest.mark.parametrize(
+    ("seconds", "hangs", "step", "printed"),
+    [(30, False, "np.unique(np.arange(10**5))", "ended\n"), (0.1, True, "started.wait()", "")],
+)
+def test_at_exit_work_is_stopped_and_awaited_but_not_for_ever(seconds, hangs, step, printed):
+    code = AT_EXIT.format(seconds=seconds, hangs=hangs, step=step)
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
+    assert (run.returncode, run.stdout, run.stderr) == (0, printed, "")
