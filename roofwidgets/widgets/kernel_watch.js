@@ -4,9 +4,9 @@ import { addHtml } from "./dom.js";
 
 const PATIENCE_MS = 3000;
 const TOUCHES = ["pointerdown", "keydown"];
+const isApp = document.body.dataset.voila !== undefined;
 
 function advice() {
-  const isApp = document.body.dataset.voila !== undefined;
   const cure = isApp
     ? "If this lasts, reload the page."
     : "If a cell is running, wait for it. Otherwise the kernel has ended: choose Run ▸ Run All Cells. " +
@@ -43,6 +43,8 @@ export function render({ model, el }) {
   }
 
   model.on("msg:custom", relax);
+  // Voilà drops the updates that come while it builds its widgets, so ask for them again.
+  if (isApp) model.send({ loaded: true });
   for (const touch of TOUCHES) document.addEventListener(touch, call, true);
   return () => {
     relax();

@@ -35,6 +35,8 @@ _FLAGS = [
     "--disable-quic",
     "--disable-sync",
     "--no-first-run",
+    # Voilà's page waits for a style sheet from a CDN, so a slow network would hold it up.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
     # WebGL in software for the 3D plots, and everything else without a GPU process.
     "--disable-gpu",
     "--enable-unsafe-swiftshader",
@@ -162,7 +164,14 @@ class Stage:
             for page in context.pages:
                 page.evaluate(
                     """async () => {
-                        window.dispatchEvent(new Event('beforeunload'));
+                        const config = document.getElementById('jupyter-config-data');
+                        const {kernelId} = JSON.parse(config?.textContent ?? '{}');
+                        if (kernelId) {
+                            // Plain Voilà sets no such cookie, and so refuses its own request.
+                            document.cookie = '_xsrf=00; path=/';
+                            const path = `/voila/api/shutdown/${kernelId}?_xsrf=00`;
+                            await fetch(path, {method: 'POST'}).catch(() => {});
+                        }
                         await window.jupyterapp?.serviceManager?.sessions?.shutdownAll?.();
                     }"""
                 )

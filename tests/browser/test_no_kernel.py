@@ -31,6 +31,23 @@ def test_a_busy_kernel_a_dead_one_and_a_reopened_notebook_say_what_to_do(stage, 
     expect(error).to_be_hidden()
 
 
+# The change comes just after Voilà has been sent the widgets, as a background solve's may.
+WHILE_LOADING = """
+import ipywidgets, roofwidgets as rw
+panel = rw.StatePanel(family="werner", controls=["p"], synchronous=True)
+send_widgets = ipywidgets.Widget._handle_control_comm_msg
+def send_and_change(message):
+    send_widgets(message)
+    panel.error = "This came late."
+ipywidgets.Widget._handle_control_comm_msg = send_and_change
+panel
+"""
+
+
+def test_an_update_that_comes_while_voila_loads_is_not_lost(stage):
+    expect(stage.open(WHILE_LOADING).get_by_role("alert")).to_have_text("This came late.")
+
+
 LATE = '''
 import ipywidgets, traitlets
 from roofwidgets.widgets.script import ScriptWidget, bundle

@@ -33,6 +33,7 @@ def test_clicking_a_point_of_a_sweep_opens_its_state_in_a_linked_panel(stage):
         "traitlets.dlink((sweep, 'state'), (solver, 'state'))\n"
         "display(sweep, solver)"
     )
+    expect(page.locator(".rw-panel")).to_have_count(2)
     sweep, solver = page.locator(".rw-panel").all()
     expect(sweep).to_contain_text("26 of 26 points")
     settle(page)

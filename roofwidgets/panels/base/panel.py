@@ -206,7 +206,7 @@ class Panel(Publishable):
         folds = [Fold("Advanced", *advanced, *(each for each in shared if each not in placed))]
         if exports:
             folds.append(self._control("export", Fold("Export", *exports)))
-        top = [Style(), self._hint, self._activity.error_line, KernelWatch()]
+        top = [Style(), self._hint, self._activity.error_line, KernelWatch(self)]
         self.children = [*top, *body, toolbar(self._activity.keep_going, *folds)]
         for download in exports:
             if isinstance(download, Download):
