@@ -5,6 +5,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from .solver.history import Monitor
@@ -23,6 +24,12 @@ def is_watched() -> bool:
     if threading.current_thread() is not threading.main_thread() or is_publishing():
         return False
     return _in_notebook() or bool(sys.stderr and sys.stderr.isatty())
+
+
+@cache
+def without_thread(bar: type) -> type:
+    """A tqdm class that starts no monitor thread, since Pyodide has none. Use miniters=1."""
+    return type(bar.__name__, (bar,), {"monitor_interval": 0})
 
 
 @contextmanager
@@ -44,7 +51,7 @@ def progress_line(unit: str, shown: bool) -> Iterator[Callable[[Monitor], None] 
 
             # A notebook would paint the error stream red.
             stream = sys.stdout if _in_notebook() else sys.stderr
-            line = tqdm(bar_format="{desc}", leave=False, file=stream)
+            line = without_thread(tqdm)(bar_format="{desc}", leave=False, file=stream)
         line.set_description_str(_words(monitor, unit))
 
     try:

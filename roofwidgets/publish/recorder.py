@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import ipywidgets as w
 from tqdm import tqdm
 
+from ..progress import without_thread
 from .frames import Camera
 from .inputs import Buttons, CheckButton, Entry, Input, Selector, Slider, inputs_of
 from .snapshot import Snapshot, isolated
@@ -104,8 +105,14 @@ class _Recorder:
                 f"Choose from: {', '.join(self._names) or 'none'}."
             )
         total = self._plan()
-        with tqdm(
-            desc="Recording", total=total, unit="frame", delay=2, leave=False, disable=not progress
+        with without_thread(tqdm)(
+            desc="Recording",
+            total=total,
+            unit="frame",
+            miniters=1,
+            delay=2,
+            leave=False,
+            disable=not progress,
         ) as self._bar:
             for scene in self._scenes:
                 scene.snapshot.restore()

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..progress import is_publishing
+from ..progress import is_publishing, without_thread
 from ..proofs.certificate import shortfall
 from ..results import Result
 from ..results.grid import Grid, describe
@@ -132,11 +132,7 @@ def _describe_failures(points: list[SweepPoint], total: int) -> str:
 def _progress_bar(total: int, done: int, shown: bool) -> Any:
     from tqdm.auto import tqdm
 
-    class Bar(tqdm):
-        # With `miniters=1` it needs no watching thread, which Pyodide could not start.
-        monitor_interval = 0
-
-    return Bar(
+    return without_thread(tqdm)(
         total=total,
         initial=done,
         unit="point",
