@@ -14,6 +14,7 @@ from ..widgets.plot import Plot
 from ..widgets.script import ScriptWidget
 from .inputs import MENUS, SLIDERS, SWITCHES, is_panel, is_shown, shown_widgets
 from .mathml import with_mathml
+from .outputs import output_html
 
 #: The class of a widget that speaks of what only a kernel can do.
 LIVE_ONLY = "rw-live-only"
@@ -122,8 +123,8 @@ class Camera:
             text = "" if is_hint and self._asks_too_much(widget.value, panel) else widget.value
         elif isinstance(widget, w.Label):
             text = markup.escape(widget.value)
-        elif printed := "".join(each.get("text", "") for each in getattr(widget, "outputs", ())):
-            text = f"<pre>{markup.escape(printed)}</pre>"
+        elif shown := "".join(map(output_html, getattr(widget, "outputs", ()))):
+            return {"kind": "output", "html": shown}
         else:
             text = markup.soft(f"A widget ({type(widget).__name__}) shows here in the notebook.")
         return {"kind": "html", "html": text} if text else None

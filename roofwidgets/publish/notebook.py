@@ -15,16 +15,18 @@ from ..widgets.plot import Library, Plot
 from ..widgets.script import ScriptWidget, Style
 from . import page
 from .comms import Silent, on_construction, open_silently
+from .outputs import fill_in_kernel
 from .recorder import Recording, TooLarge, record, still
 
 _FIGURE_HEIGHT = 400
 
 
 class _Publisher(MimetypeRenderer):
-    """One kernel makes one page, so only its first plot brings plotly.js."""
+    """Displays widgets and plotly figures as recordings."""
 
-    def __init__(self) -> None:
-        self._sent: set[str] = set()
+    #: Whether a plot has been displayed, and whether plotly.js has. plotly copies its renderers,
+    #: so these belong to the class.
+    has_plots = has_library = False
 
     def display(self, widget: w.Widget) -> None:
         if not any(isinstance(each, ScriptWidget) for each in (widget, *descendants(widget))):
@@ -49,12 +51,15 @@ class _Publisher(MimetypeRenderer):
             discard(box)
 
     def _bundle(self, recording: Recording, summary: str) -> dict[str, str]:
-        markup = page.fragment(recording, summary)
-        # A set, since plotly works with copies of its renderers.
-        if recording.has_plots and not self._sent:
-            self._sent.add("plotly.js")
-            markup = page.library() + markup
-        return {"text/html": markup, "text/plain": summary}
+        _Publisher.has_plots |= recording.has_plots
+        return {"text/html": page.fragment(recording, summary), "text/plain": summary}
+
+
+def _send_library(_cell: Any) -> None:
+    """A page gets plotly.js once. After the cell has run, no Output widget can swallow it."""
+    if _Publisher.has_plots and not _Publisher.has_library:
+        _Publisher.has_library = True
+        publish_display_data({"text/html": page.library(), "text/plain": ""})
 
 
 def display_recordings() -> None:
@@ -65,14 +70,17 @@ def display_recordings() -> None:
     shell.display_formatter.ipython_display_formatter.for_type(w.Widget, publisher.display)
     plotly.io.renderers["roofwidgets"] = publisher
     plotly.io.renderers.default = "roofwidgets"
+    shell.events.register("post_run_cell", _send_library)
     on_construction(_keep_off_the_page)
 
 
 def _keep_off_the_page(widget: w.Widget) -> None:
     """The state of an open widget is saved in the notebook, and makes the page call on a CDN."""
     is_plain = widget._model_module in ("@jupyter-widgets/base", "@jupyter-widgets/controls")
-    if is_plain or isinstance(widget, ScriptWidget | Library):
+    if is_plain or isinstance(widget, ScriptWidget | Library | w.Output):
         open_silently(widget)
+    if isinstance(widget, w.Output):
+        fill_in_kernel(widget)
 
 
 def _summary(widget: w.Widget) -> str:

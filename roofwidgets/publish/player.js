@@ -121,7 +121,15 @@ class Player {
         element.className = "widget-html";
         const content = addHtml(element, "div", { class: "widget-html-content" });
         let shown = "";
-        return { element, show: ({ html }) => html === shown || (content.innerHTML = shown = html) };
+        /** @param {Part} part */
+        const show = ({ kind, html }) => {
+          if (html === shown) return;
+          shown = html;
+          // An Output's scripts run, as in a notebook: a figure in it is a recording of its own.
+          if (kind === "output") content.replaceChildren(document.createRange().createContextualFragment(html));
+          else content.innerHTML = html;
+        };
+        return { element, show };
       }
     }
   }

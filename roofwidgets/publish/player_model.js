@@ -8,17 +8,17 @@ export function packedBytes(element) {
   return bytes;
 }
 
-// Where plot.js looks for plotly.js.
-const LIBRARY = {
-  get() {
+// Where plot.js looks for plotly.js. A site may load each output apart, so it can come late.
+async function library() {
+  for (;;) {
     const packed = document.querySelector("script.rw-plotly");
-    if (!packed) throw new Error("the page lacks the output of the notebook's first plot, which holds plotly.js.");
-    return packedBytes(packed);
-  },
-};
+    if (packed) return { get: () => packedBytes(packed) };
+    await new Promise((resume) => setTimeout(resume, 200));
+  }
+}
 
 export class RecordedModel {
-  widget_manager = { get_model: async () => LIBRARY };
+  widget_manager = { get_model: library };
   /** @type {Record<string, any>} */
   values = { _library: "" };
   /** @type {Record<string, any>} */

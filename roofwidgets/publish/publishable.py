@@ -1,6 +1,7 @@
 """How a panel shows where there is no kernel: in a file, as plain text, and when reopened."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -9,6 +10,7 @@ from IPython.display import publish_display_data
 
 from ..progress import is_watched
 from ..results.writing import write_atomically
+from ..widgets.controls import descendants
 from ..widgets.script import static
 from . import page
 from .recorder import record
@@ -46,6 +48,12 @@ class Publishable(w.VBox):
             raise ValueError("This panel has been closed. Call to_html before close.")
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f'path must name a file, such as "panel.html". It is {path!r:.60}.')
+        if any(isinstance(each, w.Output) and not each.outputs for each in descendants(self)):
+            warnings.warn(
+                "An Output is empty in this page. What `with output:` prints reaches it only "
+                "after its cell has run: call to_html in a later cell, or use append_stdout.",
+                stacklevel=2,
+            )
         recording = record(self, vary, progress=is_watched())
         write_atomically(path, page.document(recording, self._summary(), repr(self)).encode())
 

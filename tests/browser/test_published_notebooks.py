@@ -59,6 +59,50 @@ def test_a_page_from_nbconvert(stage, tmp_path):
     assert [url for url in page.blocked if "widget" in url or "plotly" in url] == []
 
 
+IN_OUTPUTS = [
+    CELLS[0],
+    "ipywidgets.interact(lambda p=0.5: rw.figures.spectrum(rw.states.werner(p)).show());",
+    "rw.StatePanel(rw.states.werner(1), controls=[])",
+    """output = ipywidgets.Output()
+with output:
+    print("wiped")
+    output.clear_output()
+    print("The answer is", "<b>one</b>")
+    rw.figures.density_matrix(rw.states.werner(1)).show()
+print("Outside again")
+rw.Predict("How much?", {"All": ".", "None": "."}, answer="All", reveal=output)""",
+]
+
+
+def test_outputs_keep_what_is_theirs_and_leave_plotly_to_the_page(stage, tmp_path):
+    convert(tmp_path, IN_OUTPUTS, "html")
+    page = stage.open_file(tmp_path / "out.html")
+    expect(page.locator("script.rw-plotly")).to_have_count(1)
+    expect(page.get_by_label("The eigenvalues of the density")).to_contain_text("Eigenvalues")
+    asked = page.locator(".rw-predict")
+    press(asked, "All")
+    expect(asked.locator("pre")).to_have_text("The answer is <b>one</b>")
+    expect(asked.locator(".rw-plot .main-svg").first).to_be_visible()
+    expect(page.locator(".jp-OutputArea").get_by_text("Outside again")).to_be_visible()
+
+
+def test_a_plot_waits_for_plotly_if_that_comes_later(stage, tmp_path):
+    panel, path = rw.StatePanel(controls=[], synchronous=True), tmp_path / "page.html"
+    panel.to_html(path)
+    panel.close()
+    path.write_text(path.read_text("utf-8").replace('class="rw-plotly"', 'id="late"'), "utf-8")
+    page = stage.visit(path.as_uri(), offline=True)
+    page.wait_for_function(
+        """[...document.querySelectorAll('.rw-plot')].some(plot => {
+            const note = getComputedStyle(plot, '::before');
+            return note.content.includes('Waiting') && note.visibility === 'visible';
+        })"""
+    )
+    page.evaluate("late.className = 'rw-plotly'")
+    expect(page.get_by_label("The eigenvalues of the density")).to_contain_text("Eigenvalues")
+    assert not page.errors
+
+
 def test_other_widgets_are_published_as_they_would_be_without_us(tmp_path):
     convert(tmp_path, [CELLS[0], "ipywidgets.HBox([ipywidgets.IntSlider(7)])"], "notebook")
     notebook = nbformat.read(tmp_path / "out.ipynb", 4)

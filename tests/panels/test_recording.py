@@ -174,6 +174,16 @@ def test_a_page_without_plots_has_no_plotly(tmp_path):
         asked.to_html(tmp_path / "page.html")
 
 
+def test_an_output_that_is_still_empty_is_warned_of(recorded):
+    output = w.Output()
+    asked = rw.Predict("Is it?", {"Yes": ".", "No": "."}, answer="No", reveal=output)
+    with pytest.warns(UserWarning, match="later cell, or use append_stdout"):
+        recorded(asked)
+    output.append_stdout("It is not.")
+    assert "<pre>It is not.</pre>" in json.dumps(recorded(asked))
+    asked.close()
+
+
 def test_formulas_become_mathml_and_text_does_not():
     formula = with_mathml(r"\(\begin{aligned}a &amp;= \text{&lt;b&gt;}\end{aligned}\)")
     assert "<mtable" in formula
