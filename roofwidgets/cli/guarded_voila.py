@@ -4,7 +4,7 @@ import html
 import ipaddress
 import threading
 import webbrowser
-from collections.abc import Collection
+from collections.abc import Awaitable, Collection
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -36,10 +36,11 @@ class GuardedVoila(Voila):
 
 
 class _Page(TornadoVoilaHandler):
-    async def get(self, path: str | None = None) -> None:
+    def get(self, path: str | None = None) -> Awaitable[None] | None:
         # Reading it sets a cookie, without which a page that closes may not end its kernel.
         _ = self.xsrf_token
-        await super().get(path)
+        # It gives None, and nothing to await, when it sends a visitor to log in.
+        return super().get(path)
 
 
 class _ForeignHost(routing.Matcher):

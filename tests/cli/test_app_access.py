@@ -42,7 +42,7 @@ def app(folder, *options):
             yield urlsplit(next(line for line in server.stderr if line.startswith("http")).strip())
         finally:
             server.terminate()
-            server.communicate()
+            assert "TypeError" not in server.communicate()[1]
 
 
 def fetch(link, path, method="GET", **headers):
