@@ -9,7 +9,8 @@ import numpy as np
 import openpyxl
 import scipy.io
 
-from roofwidgets.intake.files import read_bytes
+from roofwidgets.density import ReadOptions
+from roofwidgets.io.files import state_of_file
 
 # A matrix with ten times the entries has √10 times the side. Its time includes diagonalising it.
 DIMS = {"ket": ([100, 100], [100, 1000]), "matrix": ([2, 50], [2, 158])}
@@ -61,7 +62,8 @@ def _measure(kind: str, write: Callable[..., bytes], dims: list[int]) -> tuple[i
     ket = (parts[0] + 1j * parts[1]) / np.linalg.norm(parts)
     array = ket if kind == "ket" else np.outer(ket, ket.conj())
     data = write(array, dims)
-    times = timeit.repeat(lambda: read_bytes(data, "state", dims), number=1, repeat=3)
+    options = ReadOptions(dims)
+    times = timeit.repeat(lambda: state_of_file(data, "state", options), number=1, repeat=3)
     return array.size, min(times)
 
 

@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .intake import State, limits
-from .intake.objects import state_for
-from .intake.screening import for_solving, rank_refusal
+from .blocks import whole_block
+from .density import State, limits, state_and_measure
 from .measures import BlackBox, Measure
 from .measures.sampled import SampledSchmidt, by_schmidt_weights
 from .progress import is_watched, progress_line
@@ -103,8 +102,9 @@ def solve(
     _check_options(n_jobs, callback, start, progress, draft)
     started = time.perf_counter()
     with single_thread():
-        with for_solving():
-            checked, chosen = state_for(measure, state, dims, part=part, keep=keep, repair=repair)
+        checked, chosen = state_and_measure(
+            state, measure, dims, part=part, keep=keep, repair=repair, will_solve=True
+        )
         chosen = measure_for(checked, chosen)
         scale = -chosen.scale(base) if chosen.maximise else chosen.scale(base)
         job = Job.of(_searched(checked, chosen, settings), settings, scale, seed, draft)
@@ -201,10 +201,10 @@ def _reduce(state: State, measure: Measure, settings: Settings) -> list[Block]:
     if settings.reduce and settings.k is None:
         blocks = state.blocks_for(measure)
     else:
-        blocks = [plain_block(state.tensor_for(measure, settings.reduce))]
+        blocks = [whole_block(state.tensor_for(measure, settings.reduce))]
     rank = max(len(block.tensor) for block in blocks)
     if rank > limits.MAX_BLOCK_RANK:
-        raise rank_refusal(rank)
+        raise limits.rank_refusal(rank)
     if settings.k is not None and settings.k < rank:
         raise ValueError(
             f"k = {settings.k} members cannot make a state of rank {rank}. "
@@ -215,7 +215,7 @@ def _reduce(state: State, measure: Measure, settings: Settings) -> list[Block]:
             f"A population of {settings.population} mixers with k = {settings.k or 2 * rank} would "
             f"take over 1 GiB. Lower one of them; k = {rank**2} is always enough."
         )
-    return blocks
+    return [plain_block(block) for block in blocks]
 
 
 def _overlaps(start: Ensemble | None, state: State) -> np.ndarray | None:

@@ -1,8 +1,11 @@
-"""Rules for the whole suite."""
+"""Rules and fixtures for the whole suite."""
 
 import os
 
+import numpy as np
 import pytest
+
+from roofwidgets.density.qobj import load_qutip
 
 
 def _fail_if_skipped_in_ci(report):
@@ -21,3 +24,32 @@ def pytest_runtest_makereport():
 @pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_make_collect_report():
     return _fail_if_skipped_in_ci((yield))
+
+
+@pytest.fixture(scope="session")
+def qutip():
+    return load_qutip()
+
+
+@pytest.fixture(scope="session")
+def distance():
+    """The largest difference between a State and a ket or matrix, once that has trace one."""
+
+    def measure(state, expected):
+        expected = np.asarray(expected, dtype=complex)
+        if expected.ndim == 1:
+            expected = np.outer(expected, expected.conj())
+        return abs(state.factor @ state.factor.conj().T - expected / expected.trace()).max()
+
+    return measure
+
+
+@pytest.fixture(scope="session")
+def random_matrix():
+    def draw(side, rank, seed=0, real=False):
+        parts = np.random.default_rng(seed).normal(size=(2, side, rank))
+        factor = parts[0] if real else parts[0] + 1j * parts[1]
+        matrix = factor @ factor.conj().T
+        return (matrix + matrix.conj().T) / (2 * matrix.trace().real)
+
+    return draw

@@ -18,14 +18,16 @@ LAYERS = [
     "sweeps",
     "figures",
     "teaching",
+    "io",
     "roof",
     "proofs",
     "progress",
     "results",
-    "states",
     "references",
-    "intake",
+    "states",
     "solver",
+    "density",
+    "blocks",
     "measures",
 ]
 MODULES = sorted(path for path in PACKAGE.rglob("*.py") if path != PACKAGE / "__init__.py")
@@ -72,7 +74,7 @@ def test_no_modules_import_each_other():
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
 
 
-@pytest.mark.parametrize("layer", ["solver", "measures"])
+@pytest.mark.parametrize("layer", ["solver", "blocks", "measures"])
 def test_the_numerical_core_needs_numpy_and_scipy_only(layer):
     used = {name[0] for path in MODULES if layer_of(path) == layer for name in imports_of(path)}
     assert used - sys.stdlib_module_names <= {"roofwidgets", "numpy", "scipy", "threadpoolctl"}
@@ -84,6 +86,28 @@ def test_the_numerical_core_needs_numpy_and_scipy_only(layer):
 def test_widgets_and_publishing_know_no_physics(layer, allowed):
     names = (name for path in MODULES if layer_of(path) == layer for name in imports_of(path))
     assert {name[1] for name in names if name[0] == "roofwidgets"} <= {layer, *allowed}
+
+
+def test_the_solver_knows_no_state():
+    used = {
+        name[1]
+        for path in MODULES
+        if layer_of(path) == "solver"
+        for name in imports_of(path)
+        if name[0] == "roofwidgets"
+    }
+    assert used == {"solver", "blocks", "measures"}
+
+
+def test_solving_an_object_loads_no_reader_of_files():
+    code = (
+        "import sys, roofwidgets as rw; rho = rw.states.werner(0.6);"
+        "[rw.solve(each).summary() for each in (rho, rho.full(), [1, 0, 0, 0])];"
+        "print(*sys.modules)"
+    )
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert "roofwidgets.density.state" in run.stdout.split()
+    assert "roofwidgets.io" not in run.stdout.split()
 
 
 def test_solving_an_array_loads_no_heavy_package():

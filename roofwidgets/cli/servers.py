@@ -19,7 +19,7 @@ from urllib.request import url2pathname
 
 import numpy as np
 
-from ..intake import State
+from ..density import State
 from ..results.ensemble import measure_for
 from . import lessons
 from .arguments import BASES, READING_OPTIONS

@@ -7,23 +7,20 @@ from argparse import Namespace
 from pathlib import Path
 
 from .. import measures
-from ..intake import State, StateWarning, limits, read_state
-from ..intake.dimensions import reading_for
-from ..intake.files import read_bytes
-from ..intake.screening import for_solving
+from ..density import ReadOptions, State, StateWarning, limits
+from ..io.files import content_of, state_of_file
 from ..proofs.certificate import SECONDS, WIDTH, certify, check_width, shortfall, why_no_proof
 from ..roof import solve
 from ..solver.history import StopReason
 from ..solver.settings import Settings
-from .arguments import BASES, READING_OPTIONS, with_flags
+from .arguments import BASES, with_flags
 
 
 def run_solve(options: Namespace) -> None:
     settings = Settings(method=options.method, k=options.k, max_time=options.max_time)
     if options.renyi is not None and options.measure != "formation":
         raise ValueError("--renyi is a measure of its own. Give it or --measure, not both.")
-    with for_solving():
-        state = state_of(options)
+    state = state_of(options, will_solve=True)
     if options.save:
         for source in filter(None, (options.file, options.imaginary)):
             _check_target(options.save, Path(source))
@@ -51,23 +48,30 @@ def run_solve(options: Namespace) -> None:
         raise KeyboardInterrupt
 
 
-def state_of(options: Namespace) -> State:
+def state_of(options: Namespace, will_solve: bool = False) -> State:
     """The state that the options name. A warning goes to stderr, on one line."""
     dims, part, keep = (
         groups and [number for group in groups for number in group]
         for groups in (options.dims, options.part, options.keep)
     )
     dims = dims[0] if dims and len(dims) == 1 else dims
-    choices = {name: getattr(options, name) for name in READING_OPTIONS if name != "dims"}
-    choices |= {"part": part, "keep": keep}
-    with warnings.catch_warnings(record=True) as caught, reading_for(options.measure):
+    reading = ReadOptions(
+        dims,
+        part,
+        keep,
+        options.repair,
+        options.variable,
+        options.index,
+        options.measure,
+        will_solve,
+    )
+    if options.file == "-":
+        data = sys.stdin.buffer.read(limits.MAX_FILE_BYTES + 1)
+    else:
+        data = content_of(options.file)
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", StateWarning)
-        if options.file == "-":
-            state = read_bytes(
-                sys.stdin.buffer.read(limits.MAX_FILE_BYTES + 1), "-", dims, **choices
-            )
-        else:
-            state = read_state(options.file, dims, **choices)
+        state = state_of_file(data, Path(options.file).name, reading, options.imaginary)
     for warning in caught:
         _warn(with_flags(str(warning.message)))
     return state

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..intake import State
+from ..density import State
 from ..measures import Measure
 from . import style
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ..intake import State, StateError, as_state
+from ..density import State, StateError, as_state
 from ..measures import Measure, resolve
 from ..roof import solve
 from . import style

@@ -5,7 +5,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ..intake import as_state
+from ..density import as_state
 from . import style
 from .matrix import MAX_SIDE, bras, matrix_axes, matrix_traces, shown_basis, subscript
 

@@ -10,9 +10,8 @@ import plotly.graph_objects as go
 import traitlets
 
 from .. import measures, states
+from ..density import ReadOptions, State, state_of
 from ..figures.latex import ensemble_latex
-from ..intake import State, as_state
-from ..intake.dimensions import reading_for
 from ..publish.inputs import Buttons, Input, Slider
 from ..results import Ensemble, Result, decompose
 from ..results.table import csv_text, ensemble_table
@@ -52,8 +51,7 @@ class MixingPanel(Panel):
             options = {"measure": _as_argument(start.measure), "base": start.base} | options
         reading = take_reading(options)
         state = states.decohered_bell(1 / 3, 1 / 3) if state is None else state
-        with reading_for(options.get("measure")):
-            state = as_state(state, **reading)
+        state = state_of(state, ReadOptions(**reading, measure=options.get("measure")))
         seed = checked_seed(seed)
         if not isinstance(settings, Settings | None):
             raise ValueError(f"settings must be a Settings or None, not {type(settings).__name__}.")

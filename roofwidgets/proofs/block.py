@@ -5,6 +5,7 @@ from typing import cast
 
 import numpy as np
 
+from ..blocks import StateBlock
 from ..measures import Measure
 from ..measures.schmidt import SchmidtMeasure
 from ..solver.accuracy import Accuracy
@@ -25,7 +26,7 @@ _EVALUATION_COST = 300
 _THOROUGH = Accuracy.within(1e-13)
 
 
-def has_proof(block: Block, measure: Measure) -> bool:
+def has_proof(block: StateBlock, measure: Measure) -> bool:
     """Whether one of the two covers applies, or the block needs none."""
     rank, side = len(block.tensor), min(block.tensor.shape[1:])
     return rank == 1 or (side <= measure.concave_up_to and (rank <= 2 or side <= 2))

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..intake import State
+from ..density import State
 from ..measures import Measure
 from ..results import Ensemble, Result
 from ..results.summary import rounded_up
 from ..solver.driver import lift, rows_in
 from ..solver.history import Monitor, Step, Stop, StopReason
+from ..solver.reductions import plain_block
 from ..solver.threads import single_thread
 from .block import BlockProof, has_proof
 from .verdict import ceiling_of, with_verdict
@@ -143,7 +144,7 @@ def prove(
     if refusal := why_no_proof(ensemble.state, ensemble.measure):
         raise ValueError(refusal)
     scale, started = ensemble.measure.scale(ensemble.base), time.perf_counter()
-    blocks = ensemble.state.blocks_for(ensemble.measure)
+    blocks = [plain_block(block) for block in ensemble.state.blocks_for(ensemble.measure)]
     weights = scale * np.array([block.weight for block in blocks])
     proofs: list[BlockProof] = []
 

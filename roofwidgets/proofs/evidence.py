@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from .. import references
-from ..intake import State
+from ..density import State
 from ..measures import BlackBox, Measure
 from ..references import Reference
 from ..results import Ensemble, Result

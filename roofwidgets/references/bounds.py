@@ -8,11 +8,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.special import entr
 
-from ..intake import State, as_state
-from ..intake.objects import state_for
+from ..blocks import StateBlock
+from ..density import State, as_state, state_and_measure
 from ..measures import MEASURES, Measure
 from ..measures.schmidt import Renyi, SchmidtMeasure
-from ..solver.reductions import Block
 from .matrices import is_small, partial_transpose, realignment
 from .roofs import is_a_formula, isotropic_roof
 
@@ -46,7 +45,7 @@ def lower_bound(
     >>> round(lower_bound(rw.states.tiles()), 4)
     0.0117
     """
-    checked, resolved = state_for(measure, state, dims)
+    checked, resolved = state_and_measure(state, measure, dims)
     return resolved.scale(base) * max(0.0, _lower_bound(checked, resolved) - _ROUNDING)
 
 
@@ -162,7 +161,7 @@ def _renyi_bound(state: State, alpha: float) -> float:
     return -math.log1p(-deficit)
 
 
-def _block_bound(block: Block, measure: Measure) -> float:
+def _block_bound(block: StateBlock, measure: Measure) -> float:
     tensor = block.tensor
     smaller_side = min(tensor.shape[1:])
     if smaller_side == 1:
@@ -177,7 +176,7 @@ def _block_bound(block: Block, measure: Measure) -> float:
     return bound
 
 
-def _distance(block: Block) -> float:
+def _distance(block: StateBlock) -> float:
     tensor = block.tensor
     side = min(tensor.shape[1:])
     if side == 1:
@@ -196,11 +195,11 @@ def _distance(block: Block) -> float:
     return next((trial for trial in trials if noise_ceiling(formation, side, trial) < entropy), 0.0)
 
 
-def _once_for_each(function: Callable[[Block], Part]) -> Callable[[Block], Part]:
+def _once_for_each(function: Callable[[StateBlock], Part]) -> Callable[[StateBlock], Part]:
     """The bound and the verdict of a solve share their dearest parts."""
-    known: WeakKeyDictionary[Block, Part] = WeakKeyDictionary()
+    known: WeakKeyDictionary[StateBlock, Part] = WeakKeyDictionary()
 
-    def remembered(block: Block) -> Part:
+    def remembered(block: StateBlock) -> Part:
         if block not in known:
             known[block] = function(block)
         return known[block]
@@ -209,13 +208,13 @@ def _once_for_each(function: Callable[[Block], Part]) -> Callable[[Block], Part]
 
 
 @_once_for_each
-def _trace_norm(block: Block) -> float:
+def _trace_norm(block: StateBlock) -> float:
     """The larger of the norms of the partial transpose and the realignment: 1 if separable."""
     realigned = np.linalg.svd(realignment(block.tensor), compute_uv=False).sum()
     return max(1 + 2 * _negativity(block), float(realigned))
 
 
-def _negativity(block: Block) -> float:
+def _negativity(block: StateBlock) -> float:
     tensor = block.tensor
     if min(tensor.shape[1:]) == 1:
         return 0.0
@@ -227,13 +226,13 @@ def _negativity(block: Block) -> float:
 
 
 @_once_for_each
-def _negative_part(block: Block) -> np.ndarray:
+def _negative_part(block: StateBlock) -> np.ndarray:
     """The sizes of the partial transpose's negative eigenvalues."""
     return np.maximum(-np.linalg.eigvalsh(partial_transpose(block.tensor)), 0)
 
 
 @_once_for_each
-def _coherent_information(block: Block) -> float:
+def _coherent_information(block: StateBlock) -> float:
     return max(_side_entropies(block.tensor)) - _entropy(block.tensor)
 
 

@@ -2,8 +2,8 @@
 
 import math
 
-from ..intake import parameters as checks
 from ..measures import Measure, resolve
+from ..states import parameters as checks
 from .roofs import concurrence_roof, ghz_w_roof, isotropic_roof
 
 

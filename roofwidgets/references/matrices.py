@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..solver.reductions import density_matrix
+from ..blocks import density_matrix
 
 # Past this side, a decomposition of the dense matrix takes many seconds.
 _LARGEST_SIDE = 1024

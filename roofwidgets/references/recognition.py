@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..intake import State
-from ..intake.objects import state_for
-from ..intake.qobj import as_ket
+from ..blocks import density_matrix
+from ..density import State, state_and_measure
+from ..density.qobj import as_ket
 from ..measures import MEASURES, BlackBox, Measure
-from ..solver.reductions import density_matrix
 from .matrices import is_small, partial_transpose
 from .roofs import concurrence_roof, ghz_w_roof, isotropic_roof
 from .two_qubits import concurrence_of
@@ -55,7 +54,7 @@ def recognise(
     >>> print(recognise(rw.states.tiles()))
     None
     """
-    checked, resolved = state_for(measure, state, dims)
+    checked, resolved = state_and_measure(state, measure, dims)
     scale = resolved.scale(base)
     found = _bipartite(checked, resolved) if resolved.bipartite else _without_cut(checked, resolved)
     return found and Reference(found.name, found.value * scale)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..intake import StateError, as_state
+from ..density import StateError, as_state
 from ..measures import MEASURES
 from .roofs import concurrence_roof
 

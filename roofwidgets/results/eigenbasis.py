@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..intake import State
+from ..density import State
 
 # As a share of the largest eigenvalue, which sets the rounding error of them all.
 _SAME = 1e-12

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from .. import measures
-from ..intake import State, limits
-from ..intake.dimensions import check_measure
-from ..intake.objects import state_for
-from ..intake.qobj import as_ket
+from ..density import State, limits, state_and_measure
+from ..density.dimensions import check_measure
+from ..density.qobj import as_ket
 from ..measures import BlackBox, Measure
 from ..measures.reduced import schmidt_weights
 from ..solver.landscape import Landscape
@@ -127,7 +126,7 @@ def decompose(
     >>> round(decompose(rho, np.array([[1, 1], [1, -1]]) / np.sqrt(2)).average, 6)
     0.081469
     """
-    checked, measure = state_for(measure, state, dims, part=part, keep=keep, repair=repair)
+    checked, measure = state_and_measure(state, measure, dims, part=part, keep=keep, repair=repair)
     matrix = np.eye(checked.rank, dtype=complex) if mixer is None else as_mixer(mixer, checked.rank)
     return Ensemble(checked, matrix, measure_for(checked, measure), base)
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from .. import measures
-from ..intake import State, limits
-from ..intake.qobj import load_qutip
+from ..density import State, limits
+from ..density.qobj import load_qutip
 from ..references import Reference
 from ..solver.history import Step, StopReason
 from ..solver.settings import Settings

@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from .. import measures
-from ..intake import State
+from ..density import State
 from ..measures import BlackBox, Measure
 from ..references import Reference
 from ..solver.history import Step, StopReason

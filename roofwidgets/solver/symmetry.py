@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 
+from ..blocks import density_matrix
 from ..measures import Measure
 from .constraint import Constraint
 from .lattice import kinds, separating_phases, symmetry_group
 from .projections import project
-from .reductions import Block, density_matrix
+from .reductions import Block
 
 # Entries of ρ up to the first size may be an integrator's noise. The second is rounding.
 _MOST_NOISE = 1e-8

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..intake import State
-from ..intake import parameters as checks
-from ..intake.qobj import load_qutip
+from ..density import State
+from ..density.qobj import load_qutip
+from . import parameters as checks
 
 _MOST_QUBITS = 20
 

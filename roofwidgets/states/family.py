@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-from ..intake import State, StateError
-from ..intake import parameters as checks
+from ..density import State, StateError
+from . import parameters as checks
 
 if TYPE_CHECKING:
     from qutip import Qobj

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..intake import StateError, StateWarning
-from ..intake import parameters as checks
-from ..intake.qobj import load_qutip
+from ..density import StateError, StateWarning
+from ..density.qobj import load_qutip
+from . import parameters as checks
 
 if TYPE_CHECKING:
     from qutip import Qobj

@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ..intake import StateError
-from ..intake import parameters as checks
-from ..intake.qobj import load_qutip
+from ..density import StateError
+from ..density.qobj import load_qutip
+from . import parameters as checks
 
 if TYPE_CHECKING:
     from qutip import Qobj

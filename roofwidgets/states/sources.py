@@ -8,9 +8,9 @@ from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
-from ..intake import StateError
-from ..intake.errors import quoted
-from ..intake.series import NO_STATES, is_run, is_series, states_of
+from ..density import StateError
+from ..density.errors import quoted
+from ..density.series import NO_STATES, is_run, is_series, states_of
 from .catalogue import FAMILIES
 from .family import Family, Parameter
 

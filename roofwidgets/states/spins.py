@@ -13,10 +13,10 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import eigh_tridiagonal
 
-from ..intake import StateError
-from ..intake import parameters as checks
-from ..intake.arrays import dense_entries
-from ..intake.qobj import is_qobj, load_qutip, unpack_qobj
+from ..density import StateError
+from ..density.arrays import dense_entries
+from ..density.qobj import is_qobj, load_qutip, unpack_qobj
+from . import parameters as checks
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
-from ..intake import StateError
-from ..intake import parameters as checks
-from ..intake.qobj import load_qutip
+from ..density import StateError
+from ..density.qobj import load_qutip
+from . import parameters as checks
 
 if TYPE_CHECKING:
     from qutip import Qobj

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..intake import State
-from ..intake.repairs import MOST_MENDED
-from ..intake.series import is_run, states_of
+from ..density import State
+from ..density.repairs import MOST_MENDED
+from ..density.series import is_run, states_of
 from ..results.grid import Grid
 
 #: A function of the parameter, or the state at each index.

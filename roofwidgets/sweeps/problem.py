@@ -8,10 +8,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..intake import State, as_state
-from ..intake.dimensions import plain_dims, plain_keep, plain_part, reading_for
-from ..intake.repairs import check_repair
-from ..intake.screening import for_solving
+from ..density import ReadOptions, State, state_of
+from ..density.dimensions import plain_dims, plain_keep, plain_part
 from ..measures import resolve
 from ..proofs.certificate import SECONDS, WIDTH, check_width, prove, why_no_proof
 from ..results import Ensemble, Result
@@ -108,8 +106,8 @@ class SweepProblem:
             return self.drafts[index].state
         given = self.given(index)
         options = {k: v for k, v in self.options.items() if k in INTAKE_OPTIONS}
-        with for_solving(), reading_for(self.options.get("measure")):
-            return as_state(given, **options | changes)
+        options["measure"] = self.options.get("measure")
+        return state_of(given, ReadOptions(**options | changes, will_solve=True))
 
     def solve(self, index: int, state: State, start: Ensemble | None, callback: Any) -> SweepPoint:
         """Solve a point, from its draft or else from `start`."""
@@ -152,5 +150,5 @@ def _check_options(options: Mapping[str, Any]) -> None:
         raise TypeError(f"draft must be True or False, not {options['draft']!r}.")
     checked_settings(options.get("settings"))
     checked_seed(options.get("seed", 0))
-    check_repair(options.get("repair"))
+    ReadOptions(repair=options.get("repair"))
     resolve(options.get("measure", "formation")).scale(options.get("base", 2))

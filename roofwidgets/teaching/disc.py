@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..intake import State
+from ..density import State
 from ..measures import Measure
 from ..results.ensemble import Ensemble, entanglement_of
 from ..solver.projections import project

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter
 from scipy.spatial import ConvexHull
 
-from ..intake import State
+from ..density import State
 from ..measures import Measure
 from ..results.ensemble import Ensemble, entanglement_of
 from .disc import has_disc

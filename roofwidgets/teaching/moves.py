@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..intake import State
-from ..intake.arrays import dense_entries
-from ..intake.qobj import is_qobj, unpack_qobj
+from ..density import State
+from ..density.arrays import dense_entries
+from ..density.qobj import is_qobj, unpack_qobj
 from ..results.ensemble import Ensemble, as_mixer, entanglement_of
 from ..solver.projections import random_mixers
 from . import mixing

@@ -14,7 +14,7 @@ import traitlets
 
 import roofwidgets as rw
 from roofwidgets import panels
-from roofwidgets.intake import State
+from roofwidgets.density import State
 from roofwidgets.widgets.controls import descendants
 from roofwidgets.widgets.plot import Library, Plot
 

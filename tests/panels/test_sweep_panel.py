@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 import pytest
 
 import roofwidgets as rw
-from roofwidgets.intake.qobj import load_qutip
+from roofwidgets.density.qobj import load_qutip
 from roofwidgets.panels.sweep.plan import Plan
 from roofwidgets.panels.sweep.presets import PRESETS
 from roofwidgets.states.catalogue import FAMILIES

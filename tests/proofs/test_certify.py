@@ -10,6 +10,7 @@ from benchmarks import workloads
 from roofwidgets.measures.schmidt import Formation
 from roofwidgets.proofs.certificate import prove
 from roofwidgets.proofs.lowering import Lowering
+from roofwidgets.solver.reductions import plain_block
 from roofwidgets.solver.symmetry import plain_span
 
 POOR = rw.Settings(method="de", generations=1, check=False)
@@ -150,7 +151,7 @@ def test_a_spoiled_multiplier_gives_a_weaker_bound_never_a_false_one(seed):
     rho, rng = two_qubits(seed), np.random.default_rng(seed)
     truth = rw.references.wootters(rho, base=math.e)
     proof = rw.certify(rw.solve(rho, base=math.e), width=2e-3)
-    span = plain_span(proof.state.blocks[0])
+    span = plain_span(plain_block(proof.state.blocks[0]))
     noise = rng.normal(size=(proof.state.rank, 2 * proof.state.rank)).view(complex)
     noise = noise + noise.conj().T
     good = proof.plane if proof.plane is not None else 0 * noise

@@ -5,7 +5,7 @@ import pytest
 
 import roofwidgets as rw
 from roofwidgets import states
-from roofwidgets.intake.qobj import load_qutip
+from roofwidgets.density.qobj import load_qutip
 from roofwidgets.measures import renyi
 from roofwidgets.references import (
     assistance_bound,
@@ -32,7 +32,7 @@ def separable(dims, terms, seed):
 @pytest.mark.parametrize("terms", [1, 2, 3, 12])
 def test_a_separable_state_gets_no_bound_and_no_proof(dims, terms):
     for seed in range(5):
-        state = rw.intake.as_state(separable(dims, terms, seed))
+        state = rw.as_state(separable(dims, terms, seed))
         assert not proven_entangled(state)
         assert negativity(state) == 0
         assert [lower_bound(state, measure=measure) for measure in BIPARTITE] == [0] * len(

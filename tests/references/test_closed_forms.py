@@ -6,7 +6,7 @@ from scipy.spatial import ConvexHull
 
 import roofwidgets as rw
 from roofwidgets import references, states
-from roofwidgets.intake.qobj import load_qutip
+from roofwidgets.density.qobj import load_qutip
 
 qutip = load_qutip()
 

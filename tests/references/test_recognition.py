@@ -5,8 +5,8 @@ import pytest
 
 import roofwidgets as rw
 from roofwidgets import states
-from roofwidgets.intake import as_state
-from roofwidgets.intake.qobj import load_qutip
+from roofwidgets.density import as_state
+from roofwidgets.density.qobj import load_qutip
 from roofwidgets.measures import renyi
 from roofwidgets.references import recognise
 

@@ -10,7 +10,7 @@ import pytest
 import qutip
 
 import roofwidgets as rw
-from roofwidgets.intake import repairs
+from roofwidgets.density import repairs
 from roofwidgets.solver import tuning
 from roofwidgets.solver.projections import gaussian, random_mixers
 

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import roofwidgets as rw
 from roofwidgets.solver.projections import gaussian, random_mixers
+from roofwidgets.solver.reductions import plain_block
 from roofwidgets.solver.symmetry import reduce_by_symmetry
 
 FORMATION = rw.measures.MEASURES["formation"]
@@ -105,11 +106,11 @@ def test_symmetries_that_do_not_commute_are_found_in_any_order_and_basis(couplin
     rows = state.tensor.reshape(state.rank, -1)
     turned = hidden(rows.T @ rows.conj(), state.sides, np.random.default_rng(0))
     for each in (state, rw.as_state(turned, state.sides)):
-        assert reduce_by_symmetry(each.blocks[0], FORMATION).symmetry == words
+        assert reduce_by_symmetry(plain_block(each.blocks[0]), FORMATION).symmetry == words
 
 
 def test_a_mirror_that_keeps_each_side_is_a_parity():
-    block = rw.as_state(chain(5, (1, 1, 0.5)), part=[1, 3]).blocks[0]
+    block = plain_block(rw.as_state(chain(5, (1, 1, 0.5)), part=[1, 3]).blocks[0])
     assert reduce_by_symmetry(block, FORMATION).symmetry.startswith(
         "one conserved charge and one parity"
     )
@@ -121,7 +122,7 @@ def test_a_faint_tail_is_not_taken_for_a_symmetry():
     rho = rw.states.gibbs(cavity.dag() * cavity + atom.dag() * atom + 0.7 * coupling, 0.4).full()
     state = rw.as_state(hidden(rho, (16, 2), np.random.default_rng(1)), [16, 2])
     assert (
-        reduce_by_symmetry(state.blocks[0], FORMATION).symmetry
+        reduce_by_symmetry(plain_block(state.blocks[0]), FORMATION).symmetry
         == "one parity (2 sectors) and a real ρ"
     )
 

@@ -3,7 +3,7 @@ import pytest
 import scipy.stats
 
 import roofwidgets as rw
-from roofwidgets.intake.qobj import load_qutip
+from roofwidgets.density.qobj import load_qutip
 
 qutip = load_qutip()
 piqs = qutip.piqs

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import pytest
 
 import roofwidgets as rw
-from roofwidgets.intake.qobj import load_qutip
+from roofwidgets.density.qobj import load_qutip
 from roofwidgets.sweeps.chains import chains
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import roofwidgets as rw
-from roofwidgets.intake.qobj import load_qutip
+from roofwidgets.density.qobj import load_qutip
 from roofwidgets.sweeps.chains import chains
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -5,7 +5,6 @@ from typing import Any
 
 import traitlets
 
-from ...intake.dimensions import reading_for
 from ...states.family import Family
 from ...states.sources import family_of, named_family
 from .panel import Panel
@@ -28,11 +27,13 @@ class FamilyPanel(Panel):
             source = family_of(state, sliders)
             if state is not None and (family is not None or (values and source is None)):
                 raise ValueError("Give either a state, or a family and its values, not both.")
-            with reading_for(options.get("measure")):
-                if state is None or source:
-                    state = family_state(source or family or otherwise, values or {}, **reading)
-                else:
-                    state = SourcedState.of(state, **reading)
+            measure = options.get("measure")
+            if state is None or source:
+                state = family_state(
+                    source or family or otherwise, values or {}, measure, **reading
+                )
+            else:
+                state = SourcedState.of(state, measure, **reading)
         super().__init__(state, **options)
         self.observe(self._on_family_or_values, ["family", "values"])
 
@@ -55,8 +56,9 @@ class FamilyPanel(Panel):
         if family is None:
             raise ValueError("Your own state has no parameters. Set `family` first.")
         asked = current | dict(values)
-        with reading_for(self.measure):
-            return family.clamp(asked) if family.slow else self._sourced.at(family, asked).values
+        if family.slow:
+            return family.clamp(asked)
+        return self._sourced.at(family, asked, self.measure).values
 
     def _on_family_or_values(self, _change: Any) -> None:
         """Follow the two traits, of which both may have been assigned at once."""

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...intake import State
+from ...density import State
 from ...results import Ensemble, Result
 from ...roof import solve
 

@@ -10,8 +10,7 @@ import ipywidgets as w
 import traitlets
 
 from ... import measures
-from ...intake import as_state
-from ...intake.dimensions import reading_for
+from ...density import ReadOptions, state_of
 from ...measures.base import checked_base
 from ...publish.inputs import Input, Selector
 from ...publish.publishable import Publishable
@@ -93,8 +92,9 @@ class Panel(Publishable):
         # Refuse bad arguments before any widget is opened.
         if subject is None:
             if not isinstance(state, SourcedState):
-                with reading_for(measure):
-                    state = SourcedState.of(state, dims=dims, part=part, keep=keep, repair=repair)
+                state = SourcedState.of(
+                    state, measure, dims=dims, part=part, keep=keep, repair=repair
+                )
             measures.resolve(measure)
         self._problem = subject.problem if subject else Problem(state, measure, checked_base(base))
         super().__init__(**self._traits_of(self._problem), _dom_classes=["rw-panel"])
@@ -297,8 +297,7 @@ class Panel(Publishable):
 
     @traitlets.validate("state")
     def _validate_state(self, proposal: Any) -> Any:
-        with reading_for(self.measure):
-            return as_state(proposal.value)
+        return state_of(proposal.value, ReadOptions(measure=self.measure))
 
     @traitlets.validate("measure")
     def _validate_measure(self, proposal: Any) -> Any:

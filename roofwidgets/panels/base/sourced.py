@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ...intake import State, StateError, as_state
-from ...intake.dimensions import plain_keep, plain_part
+from ...density import ReadOptions, State, StateError, state_of
+from ...density.dimensions import plain_keep, plain_part
 from ...states.family import Family
 from ...states.sources import named_family
 from ...sweeps.problem import INTAKE_OPTIONS
@@ -27,29 +27,33 @@ class SourcedState:
     reading: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, given: Any, **reading: Any) -> "SourcedState":
-        """One state, read with these options."""
+    def of(cls, given: Any, measure: Any = None, **reading: Any) -> "SourcedState":
+        """One state, read with these options and for this measure."""
         reading = {name: value for name, value in reading.items() if value is not None}
-        whole = as_state(given, reading.get("dims"), repair=reading.get("repair"))
-        return cls(whole, whole, reading=reading).cut(*map(reading.get, _CUT))
+        uncut = ReadOptions(reading.get("dims"), repair=reading.get("repair"), measure=measure)
+        whole = state_of(given, uncut)
+        return cls(whole, whole, reading=reading).cut(
+            reading.get("keep"), reading.get("part"), measure
+        )
 
-    def cut(self, keep: Any, part: Any) -> "SourcedState":
+    def cut(self, keep: Any, part: Any, measure: Any = None) -> "SourcedState":
         """The same with another cut."""
         keep = None if keep is None else list(plain_keep(keep))
         part = None if part is None else list(plain_part(part))
         asked = self.reading | {"keep": keep, "part": part}
         reading = {name: value for name, value in asked.items() if value is not None}
-        return replace(self, state=as_state(self.whole, keep=keep, part=part), reading=reading)
+        state = state_of(self.whole, ReadOptions(keep=keep, part=part, measure=measure))
+        return replace(self, state=state, reading=reading)
 
-    def at(self, family: Family, values: Mapping[str, Any]) -> "SourcedState":
+    def at(self, family: Family, values: Mapping[str, Any], measure: Any) -> "SourcedState":
         """Another state. Within one family the cut stays, for as long as it fits."""
         if family is not self.family:
-            return family_state(family, values, repair=self.reading.get("repair"))
+            return family_state(family, values, measure, repair=self.reading.get("repair"))
         uncut = family_state(
-            family, values, **{k: v for k, v in self.reading.items() if k not in _CUT}
+            family, values, measure, **{k: v for k, v in self.reading.items() if k not in _CUT}
         )
         try:
-            return uncut.cut(*map(self.reading.get, _CUT))
+            return uncut.cut(self.reading.get("keep"), self.reading.get("part"), measure)
         except StateError:
             return uncut
 
@@ -66,10 +70,14 @@ def take_reading(options: dict[str, Any]) -> dict[str, Any]:
     return {name: options.pop(name) for name in INTAKE_OPTIONS if name in options}
 
 
-def family_state(family: Any, values: Mapping[str, Any], **reading: Any) -> SourcedState:
+def family_state(
+    family: Any, values: Mapping[str, Any], measure: Any = None, **reading: Any
+) -> SourcedState:
     """A family's state, with the values completed and within their coupled limits."""
     family = named_family(family)
     complete = family.clamp(values)
     return replace(
-        SourcedState.of(family.build(**complete), **reading), family=family, values=complete
+        SourcedState.of(family.build(**complete), measure, **reading),
+        family=family,
+        values=complete,
     )

@@ -1,11 +1,11 @@
 """What a panel is about. The tabs of an Explorer share one, and know nothing of each other."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import traitlets
 
-from ...intake.dimensions import reading_for
 from ...states.family import Family
 from ...states.sources import named_family
 from ...widgets.runner import Runner
@@ -44,11 +44,11 @@ class Subject(traitlets.HasTraits):
         """Move to a state of a family, or of the catalogue's family of that name."""
         family = named_family(family)
         last = self.model if self.model and self.model.family is family else self.problem.sourced
-        self.build(family, lambda: last.at(family, values), lambda new: self.change(sourced=new))
+        make = partial(last.at, family, values, self.problem.measure)
+        self.build(family, make, lambda new: self.change(sourced=new))
 
     def build(self, family: Family | None, make: Callable[[], Any], done: Callable) -> None:
         """Call ``done(make())``: in the background if that calls a user's function."""
-        make = reading_for(self.problem.measure)(make)
         if family and family.slow:
             self.loader.submit(lambda _: make(), done)
         else:

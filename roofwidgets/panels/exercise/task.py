@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import ipywidgets as w
 
 from ... import measures
-from ...intake import State
+from ...density import State
 from ...publish.inputs import Input
 from ...widgets.runner import Request
 from ..base.subject import Problem

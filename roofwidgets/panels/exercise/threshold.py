@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import ipywidgets as w
 
 from ... import references
+from ...density import State, state_and_measure
 from ...figures.tries import tries_figure
-from ...intake import State
-from ...intake.objects import state_for
 from ...publish.inputs import Input, Slider
 from ...roof import solve
 from ...teaching.threshold import Threshold, find_thresholds
@@ -94,7 +93,7 @@ class ThresholdTask(Task):
         return [Slider("parameter", [self._slider], least=least, most=max(least, 121))]
 
     def _state_at(self, parameter: float) -> State:
-        return state_for(self.measure, self._function(parameter), **self._host.reading)[0]
+        return state_and_measure(self._function(parameter), self.measure, **self._host.reading)[0]
 
     def _move(self) -> None:
         self._host.clear_feedback()

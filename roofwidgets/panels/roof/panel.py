@@ -8,10 +8,10 @@ import ipywidgets as w
 import numpy as np
 import plotly.graph_objects as go
 
+from ...density import State
 from ...figures import disc as stills
 from ...figures import geometry as drawings
 from ...figures import style
-from ...intake import State
 from ...publish.frames import LIVE_ONLY
 from ...publish.inputs import Buttons, Input, Selector
 from ...results import Ensemble, Result

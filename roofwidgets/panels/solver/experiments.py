@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...intake import State
+from ...density import State
 from ...solver.settings import Settings
 from ...states.catalogue import FAMILIES
 from ..base.sourced import SourcedState

@@ -11,7 +11,6 @@ import traitlets
 from ...figures import search, style
 from ...figures.ensemble import members
 from ...figures.population import population_figure
-from ...intake.dimensions import reading_for
 from ...publish.inputs import Buttons, Input, Slider
 from ...solver.settings import Settings, checked_seed
 from ...teaching.population import population_of
@@ -97,8 +96,8 @@ class SolverPanel(Panel):
         seed = checked_seed(seed)
         if state is None:
             reading = take_reading(options)
-            with reading_for(options.get("measure")):
-                state = family_state(*next(iter(experiments.EXAMPLES.values())), **reading)
+            family, values = next(iter(experiments.EXAMPLES.values()))
+            state = family_state(family, values, options.get("measure"), **reading)
         super().__init__(state, **options)
         self._log: RunLog = RunLog(self.state, self._measure, self.base)
         self._chosen = 0

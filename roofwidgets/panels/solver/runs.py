@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from ... import references
+from ...density import State
 from ...figures.search import Goal, Track
-from ...intake import State
 from ...measures import Measure
 from ...results import Ensemble, Progress, Result
 from ...roof import solve

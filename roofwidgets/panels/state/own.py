@@ -4,17 +4,17 @@ import functools
 import re
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import ipywidgets as w
 import traitlets
 
-from ...intake import State, StateError, StateWarning, as_state
-from ...intake.cutoff import CUTOFF_NOTE
-from ...intake.errors import StackError
-from ...intake.files import reading_of
-from ...intake.objects import checked_state
-from ...intake.reading import Reading
+from ...density import ReadOptions, State, StateError, StateWarning, state_of
+from ...density.cutoff import CUTOFF_NOTE
+from ...density.errors import StackError
+from ...density.reading import Reading
+from ...io.files import reading_of, state_of_reading
 from ...measures import MEASURES, Measure
 from ...widgets import markup
 from ...widgets.controls import dropdown, int_slider, set_visible, stack
@@ -63,11 +63,11 @@ class OwnState(w.VBox):
         self._measure = MEASURES["formation"]
         #: What the report is about, unless it is an error.
         self._reported: tuple[str, State] | None = None
-        self._source: Callable[..., State] | None = None
+        self._source: Callable[[ReadOptions], State] | None = None
 
     def hold(self, state: State, name: str) -> None:
         """Take a state that is already checked. Only its cut is left to choose."""
-        self._source, self._name = functools.partial(as_state, state), name
+        self._source, self._name = functools.partial(state_of, state), name
         self.dims.value = self.part.value = ""
         self._forget_choices()
         self.origin = name
@@ -92,16 +92,18 @@ class OwnState(w.VBox):
         # The slider of a stack must not parse the file at every step.
         @functools.lru_cache(maxsize=1)
         def reading(dims: tuple[int, ...] | None, variable: str | None) -> Reading:
-            return reading_of(content, name or "", dims, variable)
+            return reading_of(content, name or "", ReadOptions(dims, variable=variable))
 
-        def source(dims: list[int] | None, **options: Any) -> State:
-            found = reading(tuple(dims) if dims else None, self.variable.value or None)
+        def source(options: ReadOptions) -> State:
+            found = reading(
+                tuple(options.dims) if options.dims else None, self.variable.value or None
+            )
             try:
-                state = checked_state(found, dims, **options)
+                state = state_of_reading(found, options)
             except StackError as several:
                 self.index.max = several.count - 1
                 set_visible(self.index, True)
-                return checked_state(found, dims, index=self.index.value, **options)
+                return state_of_reading(found, replace(options, index=self.index.value))
             set_visible(self.index, False)
             return state
 
@@ -112,15 +114,17 @@ class OwnState(w.VBox):
         set_visible(self.variable, False)
         set_visible(self.index, False)
 
-    def read(self) -> State | None:
+    def read(self, measure: Any) -> State | None:
         """The state that the input and the controls make. If none, the report says why."""
         if self._source is None:
             return None
         try:
-            dims, part = _integers(self.dims), _integers(self.part)
+            dims, part, repair = _integers(self.dims), _integers(self.part), self.repair.value
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", StateWarning)  # The notes repeat them.
-                state = self._source(dims, part=part, repair=self.repair.value or None)
+                state = self._source(
+                    ReadOptions(dims, part, repair=repair or None, measure=measure)
+                )
         except StateError as error:
             self._reported = None
             if "variable=" in str(error):
@@ -150,7 +154,7 @@ def _integers(box: w.Text) -> list[int] | None:
     return [int(word) for word in words] or None
 
 
-def _refuse_size(size: int, *_: Any, **__: Any) -> State:
+def _refuse_size(size: int, _options: ReadOptions) -> State:
     raise StateError(
         f"It is {size / 2**20:.1f} MiB, and a page can send at most {MAX_UPLOAD_BYTES >> 20} MiB. "
         "Put the file beside a notebook and run rw.Explorer(rw.read_state(path)), or run "

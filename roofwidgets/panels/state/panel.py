@@ -8,9 +8,8 @@ from typing import Any
 
 import ipywidgets as w
 
+from ...density import State
 from ...figures.state import density_matrix, spectrum
-from ...intake import State
-from ...intake.dimensions import reading_for
 from ...proofs.certificate import SECONDS, prove
 from ...publish.inputs import Input
 from ...results import Result
@@ -216,9 +215,7 @@ class StatePanel(FamilyPanel):
         self._read()
 
     def _read(self) -> None:
-        with reading_for(self.measure):
-            state = self._own.read()
-        if state:
+        if state := self._own.read(self.measure):
             self._held = state
             self._subject.change(sourced=SourcedState.of(state))
 

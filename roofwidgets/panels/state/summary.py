@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ... import references
-from ...intake import State
-from ...intake.cutoff import CUTOFF_NOTE
+from ...density import State
+from ...density.cutoff import CUTOFF_NOTE
 from ...measures import Measure
 from ...results import Result
 from ...solver.history import StopReason

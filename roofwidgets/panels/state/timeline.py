@@ -7,7 +7,6 @@ import ipywidgets as w
 import numpy as np
 
 from ...figures.curves import timeline_figure
-from ...intake.dimensions import reading_for
 from ...measures import Measure
 from ...results import Result
 from ...results.curve import Curve
@@ -91,8 +90,8 @@ class Timeline(w.VBox):
         missing = np.flatnonzero(~curve.finished).tolist()
         for index in sorted(missing, key=lambda index: index < self._now):
             try:
-                with reading_for(self._measure):
-                    state = sourced.at(sourced.family, {steps.name: steps.choices[index]}).state
+                step = {steps.name: steps.choices[index]}
+                state = sourced.at(sourced.family, step, self._measure).state
                 point = SweepPoint(index, None, follower.solve(state, **options))
             except ValueError as error:
                 point = SweepPoint(index, None, error=str(error))

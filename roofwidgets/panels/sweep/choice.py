@@ -22,16 +22,16 @@ class Choice(NamedTuple):
     points: int = 0
 
 
-def first_choice(plan: Plan, otherwise: SourcedState | None = None) -> Choice:
+def first_choice(plan: Plan, measure: Any, otherwise: SourcedState | None = None) -> Choice:
     """A family's state at the plan's values, or one of the user's that can be built."""
     if plan.family:
-        return on_family(plan, family_state(plan.family, plan.values, **plan.intake))
+        return on_family(plan, family_state(plan.family, plan.values, measure, **plan.intake))
     problems = plan.problems()
     count = len(problems[0][1]) if problems else 0
     for place in (count // 2, 0, count - 1) if count else ():
         # The sweep meets the same error, and reports it with its parameter.
         with suppress(Exception):
-            return at_point(plan, place)
+            return at_point(plan, place, measure)
     points = sum(len(problem) for _, problem in problems)
     return Choice(plan, otherwise or family_state("dephased_qubits", {}), points=points)
 
@@ -44,7 +44,7 @@ def on_family(plan: Plan, chosen: SourcedState) -> Choice:
     return Choice(plan, chosen, plan.values.get(plan.vary), where or label)
 
 
-def at_point(plan: Plan, place: int) -> Choice:
+def at_point(plan: Plan, place: int, measure: Any) -> Choice:
     """The state at a point, counted through all the curves."""
     problems = plan.problems()
     points = [
@@ -57,6 +57,7 @@ def at_point(plan: Plan, place: int) -> Choice:
     parameter = problem.parameters[index]
     if plan.family:
         values = plan.values_of_curve(curve) | {plan.vary: parameter}
-        return first_choice(plan.changed(values=values))
+        return first_choice(plan.changed(values=values), measure)
     where = ", ".join(filter(None, [plan.describe(plan.vary, parameter), label]))
-    return Choice(plan, SourcedState.of(problem.state(index)), parameter, where, place, len(points))
+    sourced = SourcedState.of(problem.state(index, measure=measure))
+    return Choice(plan, sourced, parameter, where, place, len(points))

@@ -6,10 +6,9 @@ from typing import Any
 import ipywidgets as w
 import traitlets
 
+from ...density import State
 from ...figures import style
 from ...figures.curves import curves_figure
-from ...intake import State
-from ...intake.dimensions import reading_for
 from ...proofs.certificate import why_no_proof
 from ...publish import inputs
 from ...results import Result
@@ -106,10 +105,10 @@ class SweepPanel(Panel):
         self._solving: dict[str, Any] = {"settings": settings, "seed": checked_seed(seed)}
         subject = options.get("subject")
         self._traced = PartialCurves(plan, n_jobs, **self._solving)
-        with reading_for(options.get("measure")):
-            self._choice = (
-                self._choice_of(subject.problem.sourced, plan) if subject else first_choice(plan)
-            )
+        if subject:
+            self._choice = self._choice_of(subject.problem.sourced, plan)
+        else:
+            self._choice = first_choice(plan, options.get("measure"))
         super().__init__(self._choice.sourced, **options)
         self._suggests_overlay = "negativity" not in overlays and self._is_offered("overlays")
         self._n_jobs, self._paused = n_jobs, False
@@ -179,11 +178,14 @@ class SweepPanel(Panel):
             self._subject.change(sourced=choice.sourced)
 
     def _adopt(self, plan: Plan) -> None:
-        self._subject.build(plan.family, lambda: first_choice(plan, self._sourced), self._open)
+        measure = self.measure
+        self._subject.build(
+            plan.family, lambda: first_choice(plan, measure, self._sourced), self._open
+        )
 
     def _go_to(self, place: int) -> None:
-        plan = self._choice.plan
-        self._subject.build(plan.family, lambda: at_point(plan, place), self._open)
+        plan, measure = self._choice.plan, self.measure
+        self._subject.build(plan.family, lambda: at_point(plan, place, measure), self._open)
 
     def _choice_of(self, chosen: SourcedState, plan: Plan) -> Choice:
         """The sweep through a state that another panel chose. It keeps `plan` if it can."""

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...intake import State
+from ...density import State
 from ...references import recognise
 from ...results import Result
 from ...results.curve import Curve

@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...intake import State
+from ...density import State
 from ...measures import is_built_in, resolve
 from ...results import Ensemble, Result
 from ...results.ensemble import entanglement_of

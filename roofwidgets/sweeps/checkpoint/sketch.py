@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag, expm
 
-from ...intake import State
+from ...density import State
 from ...measures import Measure
 from ...results.ensemble import entanglement_of, measure_for
 
