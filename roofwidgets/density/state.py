@@ -103,7 +103,7 @@ class State:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What was assumed or repaired on the way in, and any hint at a cutoff that is too low."""
-        if max(self.dims) <= 2 or any(note.startswith(CUTOFF_NOTE) for note in self._given_notes):
+        if len(self.dims) == 1 or any(note.startswith(CUTOFF_NOTE) for note in self._given_notes):
             return self._given_notes
         factor = self._columns
         populations = np.einsum("ij,ij->i", factor.real, factor.real)
