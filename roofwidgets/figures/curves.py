@@ -62,16 +62,19 @@ def curves_figure(
 
 
 def timeline_figure(curve: Curve, parameter: str, quantity: str, unit: str, now: int) -> go.Figure:
-    """One curve as far as it is known, with a line at the point `now`."""
-    x = _positions(curve)
+    """One curve as far as it is known, with a line at the point `now`. Drafts are hollow."""
+    x, draft_value = _positions(curve), f"%{{y:.{DRAFT_DECIMALS}f}} (draft)"
     line = {
         "type": "scatter",
         "x": x,
         "y": curve.values,
         "mode": "lines+markers",
         "line": {"color": style.BLUE, "width": 1.5},
-        "marker": {"size": 4},
-        "hovertemplate": "%{x}<br>%{y:.6f}<extra></extra>",
+        "marker": {"size": 5, "symbol": np.where(curve.drafts, "circle-open", "circle").tolist()},
+        "hovertemplate": [
+            f"%{{x}}<br>{draft_value if is_draft else '%{y:.6f}'}<extra></extra>"
+            for is_draft in curve.drafts
+        ],
     }
     mark = {"type": "line", "x0": x[now], "x1": x[now], "yref": "paper", "y0": 0, "y1": 1}
     return style.figure(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import ipywidgets as w
@@ -19,10 +20,11 @@ from ..solver.projections import random_mixers
 from ..solver.settings import Settings, checked_seed
 from ..teaching.mixing import with_plain_phases
 from ..teaching.moves import Moves, Position, mixer_from
+from ..widgets import markup
 from ..widgets.controls import button, dropdown, set_choices, set_visible, slider, toolbar
 from ..widgets.export import Copy, Download, page_download
 from ..widgets.runner import Request
-from .base.follower import Follower
+from .base.follower import Follower, draft_text
 from .base.panel import Panel
 from .base.sourced import SourcedState, take_reading
 
@@ -68,6 +70,7 @@ class MixingPanel(Panel):
         self._rng: np.random.Generator = np.random.default_rng(seed)
         self._settings: Settings | None = settings
         self._follower: Follower = Follower()
+        self._draft: Result | None = None
         # The `ensemble` that this panel has drawn, as against one that was just assigned.
         self._own: Ensemble | None = None
         self._reset_moves(given)
@@ -141,6 +144,7 @@ class MixingPanel(Panel):
     def _begin(self, ensemble: Ensemble | None = None) -> None:
         self._runner.abandon()
         self.set_trait("result", None)
+        self._draft = None
         self._forget()
         try:
             ensemble = self._show(ensemble)
@@ -157,11 +161,22 @@ class MixingPanel(Panel):
             if not self._prepare(request, ensemble) or request.stopped:
                 return None
             settings = self._settings or _default_settings(ensemble.state)
-            return self._follower.solve(
-                ensemble.state, **problem, settings=settings, callback=lambda _: request.stopped
+            on_draft = partial(request.publish, self._drafted)
+            return self._follower.follow(
+                ensemble.state, request, on_draft, **problem, settings=settings
             )
 
         self._runner.submit(work, self._solved)
+
+    def _drafted(self, draft: Result) -> None:
+        self._draft = draft
+        self._draw()
+
+    def _solver_text(self) -> str:
+        """The solver's value, or its draft until that has come."""
+        if self.result:
+            return markup.amount(self.result.value, self.result.unit, 4)
+        return draft_text(self._draft) if self._draft else "–"
 
     def _solved(self, result: Result | None) -> None:
         self.set_trait("result", result)

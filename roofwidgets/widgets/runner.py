@@ -67,6 +67,7 @@ class Request:
         self.stale = False
         self.limit = math.inf
         self.timed_out = False
+        self.in_background = False
         self._began = time.monotonic()
         self._next_frame = -math.inf
 
@@ -79,6 +80,11 @@ class Request:
         """Whether the work should end: it was cancelled or overtaken, or its time is up."""
         self.timed_out = self.timed_out or self.seconds > self.limit
         return self.timed_out or self.stop.is_set()
+
+    def pause(self, seconds: float) -> None:
+        """Wait for a newer request, if one could come meanwhile."""
+        if self.in_background:
+            self.stop.wait(seconds)
 
     def publish(self, show: Callable[..., object], *arguments: Any) -> None:
         """Call `show`, unless a newer request has come."""
@@ -110,6 +116,7 @@ class Runner:
         self._on_busy = on_busy
         self._joblib = _joblib_choice()
         self._newest: Request | None = None
+        self._running: Request | None = None
         self._waiting: Request | None = None
         self._thread: threading.Thread | None = None
         self._closed = False
@@ -117,20 +124,27 @@ class Runner:
             _runners.add(self)
 
     def submit(
-        self, work: Callable[[Request], Any], done: Callable[[Any], object] | None = None
+        self,
+        work: Callable[[Request], Any],
+        done: Callable[[Any], object] | None = None,
+        overtake: bool = True,
     ) -> None:
-        """Run ``work(request)``, then ``done(its value)`` unless a newer request has come."""
+        """Run ``work(request)``, then ``done(its value)`` unless a newer request has come.
+
+        Without `overtake`, work that is under way is finished and shown first.
+        """
         request = Request(work, done)
         request.limit = self.limit
         with PAGE_LOCK:
             if self._closed:
                 return
-            self.abandon()
+            if overtake:
+                self.abandon()
             self._newest = request
             self._joblib = _joblib_choice() or self._joblib
             self._on_busy(True)
             if not (self.synchronous or getattr(_this_thread, "does_the_work", False)):
-                self._waiting = request
+                self._waiting, request.in_background = request, True
                 if self._thread is None:
                     self._thread = threading.Thread(
                         target=self._serve, name="roofwidgets", daemon=True
@@ -150,7 +164,7 @@ class Runner:
     def abandon(self) -> None:
         """Ask the work to end, and show nothing more of it."""
         with PAGE_LOCK:
-            if request := self._newest:
+            for request in filter(None, [self._running, self._newest]):
                 request.stale = True
                 request.stop.set()
             self._newest = self._waiting = None
@@ -159,6 +173,11 @@ class Runner:
     def timed_out(self) -> bool:
         """Whether the newest work was ended by the time limit."""
         return self._newest is not None and self._newest.timed_out
+
+    @property
+    def idle(self) -> bool:
+        """Whether there is no work in the background."""
+        return self._thread is None
 
     @property
     def working(self) -> bool:
@@ -188,7 +207,8 @@ class Runner:
     def _serve(self) -> None:
         while True:
             with PAGE_LOCK:
-                request, self._waiting = self._waiting, None
+                request = self._running = self._waiting
+                self._waiting = None
                 if request is None:
                     self._on_busy(False)
                     if self._waiting is None:  # An observer of `busy` may have asked for more.

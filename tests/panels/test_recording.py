@@ -119,6 +119,13 @@ def test_a_run_is_recorded_at_its_stored_times_and_a_menu_if_named(make, recorde
     assert first_path(named) == {"unit": [0, 1], "index": [0, 2]}
 
 
+def test_a_recording_has_the_digits_and_no_drafts(make, recorded):
+    panel = make(rw.StatePanel, family="isotropic", values={"d": 3}, synchronous=False)
+    page = json.dumps(recorded(panel, {"fidelity": [0.95]}))
+    assert "1.434963 ebits" in page
+    assert "(draft)" not in page
+
+
 def test_a_thinned_slider_keeps_its_ends_its_value_and_round_numbers():
     slider = Slider("angle", [w.FloatSlider(1 / 3, min=-90, max=90, step=0.5)])
     for about in (25, 50, 121):

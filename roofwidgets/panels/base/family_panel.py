@@ -75,10 +75,6 @@ class FamilyPanel(Panel):
             else:
                 self._subject.go(family, self.values if new_values else {})
 
-    def _slide_to(self, values: Mapping[str, Any]) -> None:
-        if family := self._sourced.family:
-            self._subject.go(family, values)
-
 
 def _key(family: Family | None) -> Any:
     """A family of the catalogue goes by its name."""

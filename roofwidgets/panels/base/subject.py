@@ -31,12 +31,15 @@ class Subject(traitlets.HasTraits):
         #: The last state that belonged to no family, and the last family that the user brought.
         self.own: SourcedState | None = None
         self.model: SourcedState | None = None
+        #: Where a slider has gone, while the state there is still being built.
+        self._ahead: Mapping[str, Any] = {}
         self._remember(problem.sourced)
 
     def change(self, **changes: Any) -> None:
         """Replace parts of the problem. A new state overtakes one that is being built."""
         if "sourced" in changes:
             self.loader.abandon()
+            self._ahead = {}
             self._remember(changes["sourced"])
         self.problem = self.problem._replace(**changes)
 
@@ -47,8 +50,34 @@ class Subject(traitlets.HasTraits):
         make = partial(last.at, family, values, self.problem.measure)
         self.build(family, make, lambda new: self.change(sourced=new))
 
+    def slide(self, values: Mapping[str, Any]) -> None:
+        """Move within the family. Slow states on the way are shown as they are built."""
+        last = self.problem.sourced
+        if (family := last.family) is None:
+            return
+        if not family.slow:
+            self.go(family, values)
+            return
+
+        def arrive(new: SourcedState) -> None:
+            if self._ahead is values:
+                self._ahead = {}
+            self._remember(new)
+            self.problem = self.problem._replace(sourced=new)
+
+        is_sliding, self._ahead = bool(self._ahead), values
+        make = partial(last.at, family, values, self.problem.measure)
+        self.loader.submit(lambda _: make(), arrive, overtake=not is_sliding)
+
+    @property
+    def slider_values(self) -> dict[str, Any]:
+        """The state's values, or those that the hand has already moved on to."""
+        ahead = {} if self.loader.idle else self._ahead
+        return {**self.problem.sourced.values, **ahead}
+
     def build(self, family: Family | None, make: Callable[[], Any], done: Callable) -> None:
         """Call ``done(make())``: in the background if that calls a user's function."""
+        self._ahead = {}
         if family and family.slow:
             self.loader.submit(lambda _: make(), done)
         else:

@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import ipywidgets as w
@@ -11,12 +12,14 @@ from ... import references
 from ...density import State, state_and_measure
 from ...figures.tries import tries_figure
 from ...publish.inputs import Input, Slider
+from ...results import Result
 from ...roof import solve
 from ...teaching.threshold import Threshold, find_thresholds
 from ...widgets import markup
 from ...widgets.controls import column, row, slider
 from ...widgets.plot import Plot
 from ...widgets.runner import Request
+from ..base.follower import Follower, draft_text
 from .task import Host, Task, Verdict, finite
 
 _VERBS = {"death": "dies", "birth": "is born"}
@@ -65,7 +68,7 @@ class ThresholdTask(Task):
         self.state = state(low)
 
     def build(self, host: Host) -> w.Widget:
-        self._host = host
+        self._host, self._follower = host, Follower()
         self._measured: tuple[Any, float] | None = None
         low, high = self._between
         digits = {"readout_format": f".{self._decimals}f"}
@@ -113,18 +116,21 @@ class ThresholdTask(Task):
     def work_out(self, request: Request) -> list[Threshold] | None:
         known, here = self._probes, self._slider.value
         measure, base = self.measure, self.problem.base
+        options: dict[str, Any] = {"measure": measure, "base": base}
 
         def probe(parameter: float) -> _Probe:
             if parameter not in known:
                 state = self._state_at(parameter)
-                value = solve(
-                    state, measure=measure, base=base, callback=lambda _: request.stopped
-                ).value
-                if request.stopped:
+                if parameter == here:
+                    on_draft = partial(request.publish, self._show_draft)
+                    result = self._follower.follow(state, request, on_draft, **options)
+                else:
+                    result = solve(state, callback=lambda _: request.stopped, **options)
+                if result is None or request.stopped:
                     raise _Overtaken
                 # Near a threshold the value is too small to trust, and the proof is not.
                 proven = measure.bipartite and references.proven_entangled(state)
-                known[parameter] = _Probe(value, proven or value > _NOTHING)
+                known[parameter] = _Probe(result.value, proven or result.value > _NOTHING)
             return known[parameter]
 
         with contextlib.suppress(_Overtaken):
@@ -139,6 +145,9 @@ class ThresholdTask(Task):
                 )
             return found
         return None
+
+    def _show_draft(self, draft: Result) -> None:
+        self._facts.value = markup.facts({self.measure.label: draft_text(draft)})
 
     def _record(self, parameter: float, value: float) -> None:
         self._tried[parameter] = value

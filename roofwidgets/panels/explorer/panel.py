@@ -91,7 +91,7 @@ class Explorer(FamilyPanel):
         self._value = w.HTML(_dom_classes=["rw-right"])
         self._sliders = Sliders(self._adopt_slider, "rw-toolbar", "rw-sliders")
         # The state panel always follows, since it gives the value.
-        self._open("state").observe(self._show_value, ["result", "error"])
+        self._open("state").observe(self._show_value, ["result", "_draft", "error"])
         self.tab = tab
 
         buttons = [
@@ -116,7 +116,7 @@ class Explorer(FamilyPanel):
         self.tab = name
 
     def _adopt_slider(self, _name: str, slider: w.Widget) -> None:
-        self._watch(slider, lambda: self._slide_to(self._sliders.values))
+        self._watch(slider, lambda: self._subject.slide(self._sliders.values))
 
     def _refresh(self) -> None:
         try:
@@ -157,7 +157,7 @@ class Explorer(FamilyPanel):
         family, values = self._sourced.family, self._sourced.values
         movable = self.tab not in ("state", "sweep")
         with self._quietly():
-            self._sliders.show(family if movable else None, values)
+            self._sliders.show(family if movable else None, self._subject.slider_values)
         if family:
             listed = (
                 f"{_symbol(p.label)} = {value_text(values[p.name])}" for p in family.parameters
@@ -172,10 +172,11 @@ class Explorer(FamilyPanel):
         source = self.panels["state"]
         result = source.result
         self.set_trait("result", result)
-        if result or source.error:
-            value = summary.value_text(result, self._measure) if result else "no value"
+        shown = result or source._draft
+        if shown or source.error:
+            value = summary.value_text(shown, self._measure) if shown else "no value"
             self._value.value = f'<b class="rw-value">{markup.escape(value)}</b>'
-        set_class(self._value, "rw-stale", not (result or source.error))
+        set_class(self._value, "rw-stale", not (shown or source.error))
 
 
 def _symbol(label: str) -> str:

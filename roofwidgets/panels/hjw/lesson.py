@@ -14,6 +14,7 @@ from ...figures.matrix import Basis
 from ...figures.state import density_matrix, spectrum
 from ...measures import MEASURES, Measure, renyi
 from ...results import Ensemble, Result
+from ...results.summary import DRAFT_DECIMALS
 from ...solver.history import CUT_SHORT
 from ...widgets import markup
 
@@ -298,11 +299,15 @@ def _roof(lesson: Lesson) -> Page:
     formula = [rf"{symbol}(\rho) &= \textstyle\{extreme}_U \sum_i p_i {symbol}_i"]
     figures = []
     if lesson.random_averages is not None:
-        best = None if result is None else result.value
+        best = None if result is None or result.draft else result.value
         figures.append(bars.among_random(ensemble, lesson.random_averages, best))
     if result is None:
         formula.append(r"&= \ ?")
         after = "The solver has no answer yet."
+    elif result.draft:
+        amount = latex.number(result.value, DRAFT_DECIMALS) + latex.with_unit(result.unit)
+        formula.append(rf"&\approx {amount}\quad\text{{(solver's draft)}}")
+        after = "That is a draft. The solver is still searching for the digits."
     else:
         source = "solver, stopped early" if result.stop_reason in CUT_SHORT else "solver"
         formula.append(rf"&\approx {lesson.amount(result.value)}\quad\text{{({source})}}")

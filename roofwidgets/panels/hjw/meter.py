@@ -10,11 +10,13 @@ from ...widgets import markup
 _LEVEL = 5e-4
 
 
-def meter(values: Mapping[str, float | None], unit: str, top: float) -> str:
-    """A bar and a number for each value. A value that is None has a dash."""
+def meter(values: Mapping[str, float | None], unit: str, top: float, solver: str) -> str:
+    """A bar and a number for each value. None has a dash, and the solver's has its own text."""
     rows = []
     for name, value in values.items():
         text = "–" if value is None else markup.amount(value, unit, 4)
+        if name == "Solver":
+            text = solver
         share = 0 if value is None else min(max(value / top, 0), 1)
         rows.append(
             f'<div data-fact="{name}"><span>{name}</span>'

@@ -250,7 +250,7 @@ class HJWPanel(MixingPanel):
         if mixing:
             self._draw_mixing(ensemble)
             return
-        lesson = Lesson(ensemble, self._basis, self.result, self._random_averages)
+        lesson = Lesson(ensemble, self._basis, self.result or self._draft, self._random_averages)
         page = lesson.page(step)
         self._text.value = page.html(lesson.caption(step))
         self._show_figures(page.title, *page.figures or [style.message("Searching…")])
@@ -293,11 +293,12 @@ class HJWPanel(MixingPanel):
 
     def _show_meter(self) -> None:
         ensemble, result = self._current, self.result
-        best = None if result is None else result.value
+        found = result or self._draft
+        best = found.value if found else None
         values = {"Now": ensemble.average, "Your best": self._record, "Solver": best}
         top = bars.steady_range(ensemble, best or 0, self._record or 0)[1]
         verdict = "" if self._in_exercise else standing(self._record, result, self.busy)
-        self._meter.value = meter(values, ensemble.unit, top) + verdict
+        self._meter.value = meter(values, ensemble.unit, top, self._solver_text()) + verdict
 
     def _suggestion(self, step: int) -> str:
         if step == _CHARLIE:

@@ -254,7 +254,7 @@ class RoofPanel(MixingPanel):
         self._caption.value = markup.soft(caption(picture, ensemble, self._sceneries.get(picture)))
         set_visible(self._disc_view, picture == "disc")
         set_visible(self._plots, picture != "disc")
-        solver = "–" if best is None else markup.amount(best, ensemble.unit, 4)
+        solver = self._solver_text()
         cut_short = self.result and self.result.stop_reason in CUT_SHORT
         if picture == "disc":
             solver += ", stopped early" * bool(cut_short)

@@ -7,22 +7,25 @@ from dataclasses import replace
 from typing import Any
 
 import ipywidgets as w
+import traitlets
 
 from ...density import State
 from ...figures.state import density_matrix, spectrum
+from ...measures import resolve
 from ...proofs.certificate import SECONDS, prove
 from ...publish.inputs import Input
-from ...results import Result
+from ...results import Progress, Result
 from ...solver.history import CUT_SHORT, StopReason
 from ...states.catalogue import FAMILIES
 from ...widgets import markup
 from ...widgets.controls import button, column, dropdown, row, set_choices, set_class, set_visible
 from ...widgets.export import Copy, figure_download
 from ...widgets.plot import Plot
-from ...widgets.runner import Request
+from ...widgets.runner import PAGE_LOCK, Request
 from ..base.family_panel import FamilyPanel
 from ..base.follower import Follower
 from ..base.sourced import SourcedState
+from ..base.subject import Problem
 from . import summary
 from .cut import CutControls, has_cuts
 from .family import FamilyControls
@@ -35,7 +38,10 @@ _OWN = "Your own state"
 # Up to this dimension, drawing is quick enough for the slider's own handler. The browser then
 # sends the next position only when this one is drawn, so a drag never outruns the picture.
 _QUICK_DIMENSION = 64
-_SECONDS_BEFORE_PROGRESS = 0.05
+_SECONDS_BEFORE_PROGRESS = 0.3
+# How long the digits wait for a draft of the curve, and how long a draft shows before the search.
+_SECONDS_FOR_THE_CURVE = 2.0
+_SECONDS_OF_A_DRAFT = 1.5
 _SECONDS_BEFORE_STOP = 0.5
 _CONTROLS = {"family", "presets", "parameters", "play", "cut", "prove", "measure", "unit", "export"}
 
@@ -65,7 +71,8 @@ class StatePanel(FamilyPanel):
     state, family, values, measure, base
         Traits that can be assigned, observed and linked. `family` is None for a single state.
     result
-        A trait: the solver's `Result` for this state, or None while it is being found.
+        A trait: the solver's `Result` for this state, or None while it is being found. It is
+        never a draft.
 
     Examples
     --------
@@ -74,6 +81,9 @@ class StatePanel(FamilyPanel):
     1.0
     >>> panel.close()
     """
+
+    #: The draft on show, for the Explorer's bar. It never becomes `result`.
+    _draft = traitlets.Any()
 
     def __init__(
         self,
@@ -107,7 +117,7 @@ class StatePanel(FamilyPanel):
             self._watch(each, self._read)
         if not self._is_offered("family"):
             self._own.add_class("rw-withheld")
-        self._timeline = timeline = Timeline(self._slide_to)
+        self._timeline = timeline = Timeline(self._subject.slide)
         self._control("play", timeline.play, timeline.toggle)
         timeline.timer.on_msg(self._guard()(lambda *_: timeline.advance()))
         timeline.plot.on_click(self._guard()(timeline.open_point))
@@ -153,7 +163,7 @@ class StatePanel(FamilyPanel):
             set_choices(self._menu, [*menu, (_OWN, _OWN)])
             self._menu.value = self.family or _OWN
             if chosen.family:
-                self._builder.show(chosen.family, chosen.values)
+                self._builder.show(chosen.family, self._subject.slider_values)
                 for name in [name for name, each in self.controls.items() if each.comm is None]:
                     del self.controls[name]
             elif chosen.whole is not self._held:
@@ -182,7 +192,7 @@ class StatePanel(FamilyPanel):
         return ""
 
     def _adopt_slider(self, name: str, slider: w.Widget) -> None:
-        self._watch(slider, lambda: self._slide_to(self._builder.sliders.values))
+        self._watch(slider, lambda: self._subject.slide(self._builder.sliders.values))
         # A user's parameter may have the name of one of the panel's own controls.
         if name not in _CONTROLS:
             self._control(name, slider)
@@ -204,7 +214,7 @@ class StatePanel(FamilyPanel):
 
     def _choose_preset(self) -> None:
         if (name := self._builder.presets.value) and (family := self._sourced.family):
-            self._slide_to(family.presets[name])
+            self._subject.slide(family.presets[name])
 
     def _choose_cut(self, keep: list[int], part: list[int]) -> None:
         self._subject.change(sourced=self._sourced.cut(keep, part))
@@ -222,8 +232,9 @@ class StatePanel(FamilyPanel):
     # Showing it
 
     def _refresh(self) -> None:
-        state, measure, base = self.state, self._measure, self.base
+        problem, state, measure, base = self._problem, self.state, self._measure, self.base
         self._runner.abandon()
+        self._draft = None
         self.set_trait("result", None)
         self._show_source()
         self._timeline.show(self._sourced, measure, base)
@@ -239,29 +250,60 @@ class StatePanel(FamilyPanel):
         def work(request: Request) -> None:
             if shown != self._drawn:
                 request.publish(self._draw, shown, *_pictures(*shown))
-            patience = time.monotonic() + _SECONDS_BEFORE_PROGRESS
-
-            def report(progress: Any) -> bool:
-                if time.monotonic() > patience:
-                    request.stream(self._show_progress, progress.value, request.seconds)
-                return request.stopped
-
             try:
-                result = self._follower.solve(state, measure=measure, base=base, callback=report)
+                result = self._solve(request, problem)
             except Exception:
                 request.publish(self._show_answer, summary.headline(measure, "not computed"))
                 raise
-            request.publish(self._show_result, result)
-            self._fill_in(request)
+            if result:
+                request.publish(self._show_result, result)
+                self._fill_in(request)
 
         self._runner.submit(work)
 
+    def _solve(self, request: Request, problem: Problem) -> Result | None:
+        """Show a draft, and then search for the digits."""
+        measure = resolve(problem.measure)
+        patience = time.monotonic() + _SECONDS_BEFORE_PROGRESS
+
+        def on_step(progress: Progress) -> None:
+            if time.monotonic() > patience:
+                request.stream(self._show_progress, progress.value, request.seconds)
+
+        def on_draft(draft: Result) -> None:
+            nonlocal patience
+            answer = summary.draft_facts(draft, measure)
+            with PAGE_LOCK:
+                # In a drag the next state has always come by now, and its draft will follow.
+                if not request.stale or self._has_slid_from(problem):
+                    self._show_answer(answer)
+                    self._draft = draft
+            request.publish(self._timeline.note, draft)
+            self._timeline.fill(request, draft=True, seconds=_SECONDS_FOR_THE_CURVE)
+            patience = time.monotonic() + _SECONDS_OF_A_DRAFT
+
+        state = problem.sourced.state
+        return self._follower.follow(
+            state, request, on_draft, on_step, measure=measure, base=problem.base
+        )
+
+    def _has_slid_from(self, problem: Problem) -> bool:
+        """Whether nothing but the values of the parameters has changed since `problem`."""
+        then, now = problem.sourced, self._sourced
+        if (
+            self.comm is None
+            or then.family is None
+            or problem._replace(sourced=now) != self._problem
+        ):
+            return False
+        return then.family is now.family and then.reading == now.reading
+
     def _fill_in(self, request: Request) -> None:
-        """Solve for the map of pairs and for the curve, as far as they are not yet known."""
+        """Solve for the curve and for the map of pairs, as far as they are not yet known."""
+        self._timeline.fill(request, draft=True)
         if self._is_offered("cut") and not request.stopped:
             self._cut.fill(request)
-        if not request.stopped:
-            self._timeline.fill(request)
+        self._timeline.fill(request, draft=False)
 
     def _prove(self) -> None:
         result, width = self.result, self._proof.width

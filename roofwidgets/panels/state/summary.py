@@ -9,8 +9,10 @@ from ...density import State
 from ...density.cutoff import CUTOFF_NOTE
 from ...measures import Measure
 from ...results import Result
+from ...results.summary import DRAFT_DECIMALS
 from ...solver.history import StopReason
 from ...widgets import markup
+from ..base.follower import draft_text
 from ..base.sourced import SourcedState
 
 _MOST_ENTRIES_IN_CODE = 1024
@@ -50,6 +52,8 @@ def title(measure: Measure) -> str:
 
 def value_text(result: Result, measure: Measure) -> str:
     """The value, marked as a mere bound if the search did not finish."""
+    if result.draft:
+        return draft_text(result)
     amount = markup.amount(result.value, result.unit)
     return amount if result.stop_reason is StopReason.CONVERGED else bounded(amount, measure)
 
@@ -72,13 +76,30 @@ def result_facts(result: Result, measure: Measure) -> str:
         tiles["closed form"] = "none known"
         if result.gap is not None:
             tiles["estimated error"] = _tiny(result.gap)
+    return _answer(result, measure, remark, tiles)
+
+
+def draft_facts(draft: Result, measure: Measure) -> str:
+    """As `result_facts`, with fewer decimals. A small value is no verdict."""
+    remark = "The digits follow when the controls rest."
+    if measure.bipartite and draft.verdict in ("entangled", "separable"):
+        remark = f"{_VERDICTS[draft.verdict]} {remark}"
+    tiles = {"proven bounds": bounds_text(draft, DRAFT_DECIMALS)}
+    if draft.reference:
+        tiles[draft.reference.name] = markup.amount(draft.reference.value)
+    else:
+        tiles["closed form"] = "none known"
+    return _answer(draft, measure, remark, tiles | {"estimated error": "not checked"})
+
+
+def _answer(result: Result, measure: Measure, remark: str, tiles: dict[str, str]) -> str:
     hints = [note for note in result.notes if note.startswith(CUTOFF_NOTE)]
     hint = markup.note(" ".join(hints), "warning")
     return headline(measure, value_text(result, measure), remark) + markup.facts(tiles) + hint
 
 
-def bounds_text(result: Result) -> str:
-    return "{} to {}".format(*outwards(result.lower_bound, result.upper_bound))
+def bounds_text(result: Result, decimals: int = 6) -> str:
+    return "{} to {}".format(*outwards(result.lower_bound, result.upper_bound, decimals))
 
 
 def outwards(lower: float, upper: float, decimals: int = 6) -> tuple[str, str]:

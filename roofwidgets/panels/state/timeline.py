@@ -1,5 +1,6 @@
 """The play button of a run or a list of states, and its curve."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -52,8 +53,8 @@ class Timeline(w.VBox):
             self._go_to(0)
 
     def advance(self) -> None:
-        """One beat of Play, which waits for each value to be known."""
-        if self.play.value and self.curve.finished[self._now]:
+        """One beat of Play, which waits for a draft of each value."""
+        if self.play.value and self.curve.reached[self._now]:
             if self._now == len(self.curve.parameters) - 1:
                 self.play.value = False
                 return
@@ -72,43 +73,44 @@ class Timeline(w.VBox):
             self._step({self._steps.name: self._steps.choices[index]})
 
     def note(self, result: Result) -> None:
-        """Take the finished solve of the present state."""
-        if self._steps:
-            self.curve.record(SweepPoint(self._now, None, result))
+        """Take the draft or the finished solve of the present state."""
+        if self._steps and not (result.draft and self.curve.reached[self._now]):
+            self.curve.record(SweepPoint(self._now, None, result), evidence=())
             self._draw()
 
-    def fill(self, request: Request) -> None:
-        """Solve the steps that are missing, from the present one on."""
+    def fill(self, request: Request, draft: bool, seconds: float = math.inf) -> None:
+        """Draft or solve the steps that lack it, from the present one on, for about so long."""
         sourced, steps, curve, follower = self._sourced, self._steps, self.curve, Follower()
-        options = {
-            "measure": self._measure,
-            "base": self._base,
-            "callback": lambda _: request.stopped,
-        }
-        if steps is None or sourced.family is None:
+        if request.stopped or steps is None or sourced.family is None:
             return
-        missing = np.flatnonzero(~curve.finished).tolist()
+        solve, measure = follower.draft if draft else follower.digits, self._measure
+        options = {"measure": measure, "base": self._base, "callback": lambda _: request.stopped}
+        deadline = request.seconds + seconds
+        missing = np.flatnonzero(~(curve.reached if draft else curve.finished)).tolist()
         for index in sorted(missing, key=lambda index: index < self._now):
             try:
                 step = {steps.name: steps.choices[index]}
-                state = sourced.at(sourced.family, step, self._measure).state
-                point = SweepPoint(index, None, follower.solve(state, **options))
+                state = sourced.at(sourced.family, step, measure).state
+                point = SweepPoint(index, None, solve(state, **options))
             except ValueError as error:
                 point = SweepPoint(index, None, error=str(error))
             if request.stopped:
                 break
-            request.publish(curve.record, point)
+            request.publish(curve.record, point, ())
             request.stream(self._draw)
-        request.publish(self._draw)
+            if request.seconds > deadline:
+                break
+        if missing:
+            request.publish(self._draw)
 
     def _draw(self) -> None:
         curve, measure = self.curve, self._measure
         label = self._steps.label if self._steps else ""
         unit = measure.unit(self._base)
         self.plot.figure = timeline_figure(curve, label, measure.label, unit, self._now)
-        failed = [
-            f"{len(curve.errors)} of the states failed: {e:.400}" for e in curve.errors.values()
-        ]
-        self._notes.value = markup.soft(curve.noise_note) + markup.note(
-            "".join(failed[:1]), "warning"
-        )
+        notes = markup.soft(curve.noise_note)
+        if drafts := curve.drafts.sum():
+            notes += markup.soft(f"Hollow points are drafts: {drafts} of {len(curve.drafts)}.")
+        if errors := list(curve.errors.values()):
+            notes += markup.note(f"{len(errors)} of the states failed: {errors[0]:.400}", "warning")
+        self._notes.value = notes
