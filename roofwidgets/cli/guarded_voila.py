@@ -27,7 +27,7 @@ class GuardedVoila(Voila):
         return [routing.Rule(_ForeignHost(self.allowed_hosts), _Refusal), *routes]
 
     def launch_browser(self) -> None:
-        """Voilà's would leave out the token. It goes by a file, as others can read a command."""
+        """Open the link with its token, by way of a file, as others can read a command line."""
         token = self.identity_provider.token
         link = self.connection_url + (f"?{urlencode({'token': token})}" if token else "")
         page = Path(self.connection_dir, "open.html")
@@ -44,7 +44,7 @@ class _Page(TornadoVoilaHandler):
 
 
 class _ForeignHost(routing.Matcher):
-    """A web site can point its own name at 127.0.0.1, but the request still carries that name."""
+    """Matches requests for a foreign host name, which a web site can point at 127.0.0.1."""
 
     def __init__(self, allowed: Collection[str]) -> None:
         self._allowed = {"localhost", *allowed}

@@ -7,7 +7,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def packaged_lessons() -> Path:
-    """Inside the package when it came from a wheel, and beside it in a checkout."""
+    """The lessons' folder: inside the package from a wheel, and beside it in a checkout."""
     inside = _PACKAGE / "tutorials"
     return inside if inside.is_dir() else _PACKAGE.parent / "tutorials"
 

@@ -155,7 +155,7 @@ def _own_kernel() -> Iterator[Path]:
 
 
 def _decline_news(private: Path) -> None:
-    """JupyterLab's question about news would cover the lesson. A user's own answer still holds."""
+    """Turn off JupyterLab's question about news, which would cover the lesson."""
     defaults = {"@jupyterlab/apputils-extension:notification": {"fetchNews": "false"}}
     folder = private / ".config" / "labconfig"
     folder.mkdir(parents=True)
@@ -175,7 +175,7 @@ def _require(module: str, title: str, extra: str) -> None:
 
 
 def _requirement(module: str, extra: str) -> list[str]:
-    """The extra, by the path that this copy came from; else the packages in it."""
+    """pip's arguments for an extra: by this copy's path if known, or else its packages."""
     try:
         record = importlib.metadata.distribution("roofwidgets").read_text("direct_url.json")
     except importlib.metadata.PackageNotFoundError:
@@ -184,5 +184,6 @@ def _requirement(module: str, extra: str) -> list[str]:
     address = urlsplit(origin.get("url", ""))
     path = Path(url2pathname(address.path))
     if address.scheme == "file" and path.exists() and "vcs_info" not in origin:
-        return ["-e"] * origin.get("dir_info", {}).get("editable", False) + [f"{path}[{extra}]"]
+        flags = ["-e"] if origin.get("dir_info", {}).get("editable") else []
+        return [*flags, f"{path}[{extra}]"]
     return [module, "ipykernel!=7.0.*", "ipywidgets>=8.1"]

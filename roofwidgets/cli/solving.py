@@ -78,7 +78,7 @@ def state_of(options: Namespace, will_solve: bool = False) -> State:
 
 
 def _width_to_prove(options: Namespace, state: State, measure: measures.Measure) -> float | None:
-    """A proof that cannot be had is refused before the search, not after it."""
+    """The width for --certify. A proof that cannot be had is refused before the search."""
     if not options.certify and options.width is None:
         return None
     width = WIDTH if options.width is None else options.width
@@ -93,7 +93,7 @@ def _warn(message: object) -> None:
 
 
 def _check_target(target: Path, source: Path) -> None:
-    """Fail before a long search, not after it."""
+    """Check, before a long search, that the result can be saved to this path."""
     if target.is_dir() or not target.parent.is_dir():
         raise ValueError(f"--save needs a file in a folder that exists, not {str(target)!r}.")
     if target.exists() and source.exists() and target.samefile(source):

@@ -32,7 +32,7 @@ def from_above(disc: Disc, ensemble: Ensemble) -> go.Figure:
 
 
 def along_the_line(disc: Disc, ensemble: Ensemble) -> go.Figure:
-    """Seen this way each beam of the roof is one point, so the roof is the top of the wall."""
+    """The side view along the separable line, in which the roof is the top of the wall."""
     angles, heights = disc.wall(ensemble)
     line = disc.line or 0
     wall = np.column_stack([np.cos(angles) - line, heights])

@@ -67,7 +67,7 @@ def members(
     picked: Sequence[int] | None = None,
     colour: str = style.ORANGE,
 ) -> go.Figure:
-    """`ensemble_members`, with a name for its line, and all but the `picked` members faded."""
+    """The members as bars under their average's line. All but the `picked` ones are faded."""
     probabilities, count = ensemble.probabilities, len(ensemble)
     strong = range(count) if picked is None else picked
     colours = [style.faded(colour, 0.85 if i in strong else 0.35) for i in range(count)]

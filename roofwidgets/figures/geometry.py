@@ -141,10 +141,10 @@ def _ball(scenery: Scenery, sphere: np.ndarray, ensemble: Ensemble) -> list[dict
 
 def _free_states(ensemble: Ensemble) -> list[dict[str, Any]]:
     """The states of a qubit on which the roof is zero."""
-    if ensemble.measure.quantity == "coherence":
-        axis = segments([_OCTAHEDRON[2::3]], "no coherence", style.GREEN, 7)
-        return [axis | {"showlegend": True}]
-    return _octahedron("no magic") if ensemble.measure.quantity == "magic" else []
+    shape, name = ensemble.measure.free_shape, f"no {ensemble.measure.quantity}"
+    if shape == "axis":
+        return [segments([_OCTAHEDRON[2::3]], name, style.GREEN, 7) | {"showlegend": True}]
+    return _octahedron(name) if shape == "octahedron" else []
 
 
 def _octahedron(name: str) -> list[dict[str, Any]]:

@@ -32,7 +32,7 @@ def weight(value: float) -> str:
 
 
 def inside(label: str) -> str:
-    """What stands within the ket of a basis label."""
+    """A basis label in LaTeX, without its bar and bracket."""
     return re.sub("[₀-₉]+", lambda found: f"_{{{found[0].translate(_DIGITS)}}}", label[1:-1])
 
 
@@ -107,5 +107,5 @@ def ensemble_latex(ensemble: Ensemble, decimals: int = 4) -> str:
 
 
 def with_unit(unit: str) -> str:
-    """What follows a number that has this unit."""
+    """A unit in LaTeX, to follow a number."""
     return rf"\ \text{{{unit}}}" if unit else ""

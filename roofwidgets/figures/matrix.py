@@ -85,7 +85,8 @@ def ket_text(basis: Basis, row: np.ndarray, decimals: int = 3) -> str:
         number = complex_text(amplitudes[index], decimals)
         number = f"({number})" if {"+", "−"} & set(number[1:]) else number
         terms.append(("" if number == "1" else number) + basis.labels[index])
-    terms += ["…"] * (basis.is_partial or len(kept) < len(visible))
+    if basis.is_partial or len(kept) < len(visible):
+        terms.append("…")
     return " + ".join(terms).replace("+ −", "− ")
 
 

@@ -19,7 +19,7 @@ _SETTING_NAMES = {"weight": "F", "crossover": "CR"}
 
 
 class Track(NamedTuple):
-    """A run, which may still be going. Its traces carry its index as customdata."""
+    """The settings and steps of one run, which may still be going."""
 
     settings: Settings
     seed: int

@@ -35,6 +35,10 @@ class Measure(ABC):
     #: What it measures, as a word and as a letter. Every summary, table and axis goes by these.
     quantity = "value"
     symbol = "m"
+    #: For the lesson: m(ψᵢ) in LaTeX, with q for the Schmidt weights, and a sentence on its zeros.
+    formula = meaning = ""
+    #: For one qubit, the shape in the Bloch ball on which the roof is zero: "axis" or "octahedron".
+    free_shape = ""
     #: A result says whether the state is entangled across its cut, if it has one.
     has_verdict = True
     #: Is the same however the system is divided, so a state needs no dims.
@@ -67,6 +71,7 @@ class Measure(ABC):
     def __init_subclass__(cls) -> None:
         # Bounds, closed forms and proofs go by these, and a parent's need not hold for its child.
         defaults = {"name": "custom", "label": f"convex roof of {cls.__name__}", "concave_up_to": 0}
+        defaults["formula"] = ""
         for attribute in defaults.keys() - vars(cls).keys():
             setattr(cls, attribute, defaults[attribute])
 
@@ -99,6 +104,10 @@ class Measure(ABC):
 
         With None, the solver takes differences of the gradient.
         """
+        return None
+
+    def cost(self, dims: tuple[int, ...]) -> float | None:
+        """About how many multiplications one ket takes. None if as many as its Schmidt weights."""
         return None
 
     def for_search(self) -> "Measure":

@@ -94,6 +94,7 @@ class Formation(SchmidtMeasure):
     """The entropy −Σ q log q."""
 
     name = "formation"
+    formula = r"-\sum_n q_n \log q_n"
     label = "entanglement of formation"
     concave_up_to = math.inf
     entropic = True
@@ -113,6 +114,7 @@ class Assistance(Formation):
     """The largest average entropy."""
 
     name = "assistance"
+    formula = Formation.formula
     label = "entanglement of assistance"
     maximise = True
 
@@ -121,6 +123,7 @@ class Tangle(SchmidtMeasure):
     """2(1 − Σq²)."""
 
     name = "tangle"
+    formula = r"2\,(1 - \sum_n q_n^2)"
     label = "tangle"
     concave_up_to = math.inf
 
@@ -133,6 +136,7 @@ class Concurrence(Tangle):
     """√(2(1 − Σq²))."""
 
     name = "concurrence"
+    formula = r"\sqrt{2\,(1 - \sum_n q_n^2)}"
     label = "concurrence"
     concave_up_to = math.inf
     kinked = True
@@ -147,6 +151,7 @@ class Negativity(SchmidtMeasure):
     """((Σ√q)² − 1) / 2, which is the sum of √(q q′) over pairs."""
 
     name = "negativity"
+    formula = r"\tfrac12 \big[(\sum_n \sqrt{q_n})^2 - 1\big]"
     label = "convex-roof negativity"
     concave_up_to = math.inf
     kinked = True
@@ -162,6 +167,7 @@ class Geometric(SchmidtMeasure):
     """1 − max q."""
 
     name = "geometric"
+    formula = r"1 - \max_n q_n"
     label = "geometric entanglement"
     concave_up_to = math.inf
 
@@ -175,6 +181,7 @@ class Renyi(SchmidtMeasure):
     """log(Σ qᵅ) / (1 − α)."""
 
     name = "renyi"
+    formula = r"\tfrac{1}{1-\alpha} \log \sum_n q_n^\alpha"
     entropic = True
 
     def __init__(self, alpha: float) -> None:

@@ -1,8 +1,8 @@
-from .exercise import Exercise as Exercise
-from .explorer import Explorer as Explorer
-from .hjw import HJWPanel as HJWPanel
-from .predict import Predict as Predict
-from .roof import RoofPanel as RoofPanel
-from .solver import SolverPanel as SolverPanel
-from .state import StatePanel as StatePanel
+from .exercise.panel import Exercise as Exercise
+from .explorer.panel import Explorer as Explorer
+from .hjw.panel import HJWPanel as HJWPanel
+from .predict.panel import Predict as Predict
+from .roof.panel import RoofPanel as RoofPanel
+from .solver.panel import SolverPanel as SolverPanel
+from .state.panel import StatePanel as StatePanel
 from .sweep import SweepPanel as SweepPanel

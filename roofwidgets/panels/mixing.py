@@ -17,7 +17,7 @@ from ..publish.inputs import Buttons, Input, Slider
 from ..results import Ensemble, Result, decompose
 from ..results.table import csv_text, ensemble_table
 from ..solver.projections import random_mixers
-from ..solver.settings import Settings, checked_seed
+from ..solver.settings import Settings, checked_seed, checked_settings
 from ..teaching.mixing import with_plain_phases
 from ..teaching.moves import Moves, Position, mixer_from
 from ..widgets import markup
@@ -55,8 +55,7 @@ class MixingPanel(Panel):
         state = states.decohered_bell(1 / 3, 1 / 3) if state is None else state
         state = state_of(state, ReadOptions(**reading, measure=options.get("measure")))
         seed = checked_seed(seed)
-        if not isinstance(settings, Settings | None):
-            raise ValueError(f"settings must be a Settings or None, not {type(settings).__name__}.")
+        checked_settings(settings)
         named = start is None or isinstance(start, str)
         if named and start not in (None, *_NAMED_STARTS):
             raise ValueError(
@@ -95,7 +94,7 @@ class MixingPanel(Panel):
         """The state, measure or base has changed: drop what was kept of the last."""
 
     def _prepare(self, request: Request, ensemble: Ensemble) -> bool:
-        """Slow work, off the kernel's thread. Says whether the solver is wanted after it."""
+        """Do slow work off the kernel's thread, and say whether the solver is wanted after it."""
         return True
 
     def _finish(self, *body: w.Widget, filename: str) -> None:
@@ -134,7 +133,7 @@ class MixingPanel(Panel):
         return same_measure and ensemble.base == self.base
 
     def _change_state(self) -> None:
-        """As a slider moves the state, the hand's mixer stays, and the solver's follows it."""
+        """Carry the mixer to a new state: the student's stays, and the solver's is found anew."""
         position = self.position
         at_best = self._awaits_best or not position.by_hand
         carried = self.state.rank == self._moves_state.rank and (at_best or self._start is None)
@@ -333,7 +332,7 @@ class MixingPanel(Panel):
 
 
 def _default_settings(state: State) -> Settings:
-    """A symmetry multiplies the members, so a state that is quick without one goes without."""
+    """A time limit, and for a small state no symmetry, since that multiplies the members."""
     is_small = math.prod(state.dims) <= _SMALL_DIMENSION and len(state.blocks) == 1
     return Settings(max_time=_SOLVER_SECONDS, reduce=not (is_small and state.rank > 4))
 

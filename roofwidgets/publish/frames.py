@@ -174,7 +174,7 @@ def _control(control: Any) -> dict[str, Any]:
 
 
 def _fixed(control: Any) -> dict[str, Any] | None:
-    """A slider or menu that cannot be used still says what the panel is showing."""
+    """The label and value of a slider or menu that does not work in the recording."""
     if isinstance(control, SLIDERS) or (isinstance(control, w.Dropdown) and control.value):
         return {"kind": "fixed", "label": _label(control), "text": _readout(control)}
     return None

@@ -17,7 +17,7 @@ _DRAWS = 3
 
 @dataclass(eq=False)
 class Input:
-    """`name` is the one for ``vary=``. An input that is not `usual` is recorded only if named."""
+    """A control to record. One that is not `usual` is recorded only if ``vary=`` names it."""
 
     name: str
     widgets: Sequence[Any]
@@ -33,11 +33,11 @@ class Input:
         raise NotImplementedError
 
     def set(self, value: Any) -> None:
-        """Do what a student would."""
+        """Move the control to a value, as a student would."""
         raise NotImplementedError
 
     def details(self) -> dict[str, Any]:
-        """What else the player must know."""
+        """Further fields for the player."""
         return {}
 
 
@@ -113,7 +113,7 @@ class Entry(Input):
 
 @dataclass(eq=False)
 class Slider(Input):
-    """It is of use with `least` positions, and gets no more than `most` unless they are given.
+    """A slider, recorded at `least` to `most` positions unless the user lists them.
 
     The values of a SelectionSlider are its indices. A second widget is a switch that plays it.
     """

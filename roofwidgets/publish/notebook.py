@@ -56,7 +56,7 @@ class _Publisher(MimetypeRenderer):
 
 
 def _send_library(_cell: Any) -> None:
-    """A page gets plotly.js once. After the cell has run, no Output widget can swallow it."""
+    """Display plotly.js once, after a cell has run, when no Output widget can swallow it."""
     if _Publisher.has_plots and not _Publisher.has_library:
         _Publisher.has_library = True
         publish_display_data({"text/html": page.library(), "text/plain": ""})
@@ -75,7 +75,7 @@ def display_recordings() -> None:
 
 
 def _keep_off_the_page(widget: w.Widget) -> None:
-    """The state of an open widget is saved in the notebook, and makes the page call on a CDN."""
+    """Open a widget silently. Saved in the notebook, it would make the page call on a CDN."""
     is_plain = widget._model_module in ("@jupyter-widgets/base", "@jupyter-widgets/controls")
     if is_plain or isinstance(widget, ScriptWidget | Library | w.Output):
         open_silently(widget)
@@ -90,7 +90,7 @@ def _summary(widget: w.Widget) -> str:
 
 
 def _display_as_usual(widget: w.Widget) -> None:
-    """Widgets that have nothing to do with us are published as they would be without us."""
+    """Display a widget that holds no panel, as ipywidgets itself would."""
     for each in _with_parts(widget, set()):
         if isinstance(each.comm, Silent):
             each.comm = None

@@ -36,10 +36,11 @@ def fragment(recording: Recording, summary: str) -> str:
 
 
 def document(recording: Recording, title: str, summary: str) -> str:
+    plotly = library() if recording.has_plots else ""
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<link rel="icon" href="data:,"><title>{html.escape(title)}</title></head>'
         '<body style="max-width:1180px;margin:8px auto;padding:0 8px">'
-        f"{library() * recording.has_plots}{fragment(recording, summary)}</body></html>\n"
+        f"{plotly}{fragment(recording, summary)}</body></html>\n"
     )

@@ -33,7 +33,7 @@ class TooLarge(ValueError):
 
 
 class Recording(NamedTuple):
-    """`data` is the Recording of player.js, as JSON."""
+    """A finished recording. `data` is the Recording of player.js, as JSON."""
 
     data: str
     has_plots: bool
@@ -41,7 +41,7 @@ class Recording(NamedTuple):
 
 @dataclass
 class _Scene:
-    """`tree` is filled in once the scenes have been counted."""
+    """One choice of steps, tabs and buttons. `tree` later gets the grid of its sliders."""
 
     snapshot: Snapshot
     chosen: list[Input]
@@ -69,7 +69,7 @@ def still(root: w.Widget) -> Recording:
 
 
 def _asked(vary: Any) -> dict[str, Any] | None:
-    """Each name, with its values or None."""
+    """The argument `vary` as a dict from each name to its values, or to None."""
     if vary is None:
         return None
     names = [vary] if isinstance(vary, str) or not isinstance(vary, Iterable) else list(vary)
@@ -199,7 +199,7 @@ class _Recorder:
         if total > MOST_FRAMES:
             largest = max(sizes, key=lambda each: math.prod(each.values()))
             grid = " × ".join(f"{count} of {each.name}" for each, count in largest.items())
-            scenes = f", in one of {len(sizes)} scenes" * (len(sizes) > 1)
+            scenes = f", in one of {len(sizes)} scenes" if len(sizes) > 1 else ""
             raise TooLarge(
                 f"That would take {total:,} frames ({grid}{scenes}), and {MOST_FRAMES:,} is the "
                 "most. Name fewer sliders in vary, or give each fewer values, as in "

@@ -93,7 +93,7 @@ def _reseed(generator: Any, state: Any) -> None:
 
 @contextlib.contextmanager
 def isolated(root: w.Widget) -> Iterator[None]:
-    """Within it, panels answer before a change returns, and the page hears nothing."""
+    """A context in which panels work synchronously and silently, and are restored at its end."""
     with _at_rest(root) as reached, in_this_thread():
         comms = {each: each.comm for each in reached if isinstance(each, w.Widget) and each.comm}
         for widget, comm in comms.items():

@@ -15,7 +15,7 @@ _ROUNDING = 1e-6
 
 
 class Axis(NamedTuple):
-    """The `angle` from |0⟩, on the great circle through (|0⟩ + exp(−i·phase)|1⟩)/√2."""
+    """A measurement axis, at `angle` from |0⟩ towards (|0⟩ + exp(−i·phase)|1⟩)/√2."""
 
     angle: float
     phase: float

@@ -141,7 +141,7 @@ def has_disc(state: State, measure: Measure) -> bool:
 
 
 def disc_of(state: State, mixer: np.ndarray, last: Disc | None = None) -> Disc:
-    """The disc of a state that `has_disc`. It is the `last` one for as long as that serves.
+    """The disc through a state that `has_disc`. The `last` one is kept if it still fits.
 
     A separable state lies in many, and gets the one that holds the mixer's heaviest member.
     """
@@ -198,7 +198,8 @@ def _wootters_members(state: State, preferred: np.ndarray) -> tuple[np.ndarray, 
     else:
         # Any phase would do. This one cuts the ball through its middle.
         overlap = np.vdot(first * roots, second * roots)
-        second = second * np.exp(-1j * np.angle(overlap) * (abs(overlap) > _ROUNDING))
+        if abs(overlap) > _ROUNDING:
+            second = second * np.exp(-1j * np.angle(overlap))
     return np.array([first, second]), np.array([larger, -smaller])
 
 

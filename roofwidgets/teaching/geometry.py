@@ -28,7 +28,7 @@ _FAINT = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Scenery:
-    """What stays put while the ensemble moves.
+    """The background of a picture: the pure states and the roof, without the ensemble.
 
     Seen from the side, a state stands at its overlap with one ket, the pole. Pure states of each
     of the `overlaps` have a value from `lowest` to `highest`, and `roof` is the hull of those. The
@@ -143,7 +143,7 @@ def _upright(state: State) -> np.ndarray:
 
 
 def _bloch_vectors(state: State, amplitudes: np.ndarray) -> np.ndarray:
-    """For rows of amplitudes on v₁ and v₂, each times its squared length."""
+    """The Bloch vector of each row of amplitudes on v₁ and v₂, times its squared length."""
     up, down = (amplitudes @ _upright(state).conj().T).T
     coherence = 2 * up.conj() * down
     return np.array([coherence.real, coherence.imag, abs(up) ** 2 - abs(down) ** 2]).T
@@ -265,7 +265,7 @@ def _side_of_ball(ensemble: Ensemble, name: str, poles: np.ndarray, sphere: np.n
 
 
 def _ball(ensemble: Ensemble) -> Scenery:
-    """From most sides, the hull of the pure states passes under ρ's roof. Look along its level.
+    """The ball's scenery, seen from the side on which the hull's height at ρ is ρ's roof.
 
     The plane that touches the roof at ρ then shows as a line, with every pure state on one side.
     """

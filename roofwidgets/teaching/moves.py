@@ -12,6 +12,7 @@ import numpy as np
 from ..density import State
 from ..density.arrays import dense_entries
 from ..density.qobj import is_qobj, unpack_qobj
+from ..measures import Measure, is_built_in
 from ..results.ensemble import Ensemble, as_mixer, entanglement_of
 from ..solver.projections import random_mixers
 from . import mixing
@@ -126,15 +127,12 @@ def _weighted_ket(probability: float, ket: Any) -> np.ndarray:
     return math.sqrt(probability) * entries / np.linalg.norm(entries)
 
 
-def affordable_members(state: State, measure: Any) -> int:
+def affordable_members(state: State, measure: Measure) -> int:
     """How many pure states can be evaluated without a pause that a user would feel."""
-    if measure.name == "custom":
+    if cost := measure.cost(state.dims):
+        return int(_BUDGET / cost)
+    if not is_built_in(measure):
         return int(min(2000, _BUDGET / (state.rank * math.prod(state.dims))))
-    size = math.prod(state.dims)
-    if measure.name == "magic":
-        return int(_BUDGET / (40 * size**2 + 1000))
-    if measure.name == "multipartite-geometric":
-        return int(_BUDGET / (200 * len(state.dims) * (size + 100)))
     small, large = sorted(state.core.shape[1:] if measure.bipartite else state.sides)
     return int(_BUDGET / (small * large * (8 * small + state.rank) + 1000))
 

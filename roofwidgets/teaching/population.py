@@ -20,7 +20,7 @@ _MOST_MIXERS = 2**17
 
 
 class Population(NamedTuple):
-    """`places[g]` has each mixer's angle and phase in generation g, in degrees and best first.
+    """Each generation g of an evolution: `places[g]` has angles and phases, best first.
 
     `averages` is the landscape, with a row for each of `PHASES` and a column for each of `ANGLES`.
     """

@@ -40,7 +40,7 @@ class Fold(w.VBox):
 
 
 class _ExactSlider(w.FloatSlider):
-    """Keeps a value, such as 1/3, that Python sets between two steps.
+    """A slider that keeps a value, such as 1/3, that Python sets between two steps.
 
     The browser moves the handle to the nearest step and reports that as if the user had done it.
     The report may come late, after Python has set another value.
@@ -94,7 +94,7 @@ def move_to(control: w.Widget, value: float) -> None:
 
 
 def dropdown(label: str, choices: Iterable[Any], **options: Any) -> w.Dropdown:
-    """`choices` are values, or pairs of a label and a value."""
+    """A menu. `choices` are values, or pairs of a label and a value."""
     return w.Dropdown(options=list(choices), **described(label), **options)
 
 

@@ -12,7 +12,7 @@ _CONSTANT = ("_esm", "_css")
 
 
 class KernelWatch(ScriptWidget):
-    """The page calls when a student touches the `box`, and says so if no answer comes."""
+    """Answers the page's calls. It calls at each touch of the `box`, and warns of silence."""
 
     _esm = script("widgets/kernel_watch.js")
 

@@ -25,7 +25,7 @@ _runners: "weakref.WeakSet[Runner]" = weakref.WeakSet()
 
 @atexit.register
 def _end_all_work() -> None:
-    """Python can abort if it exits while a thread is inside NumPy. Work that hangs is left."""
+    """Stop and await all work at exit, since Python can abort if a thread is inside NumPy."""
     deadline = time.monotonic() + _SECONDS_TO_END
     if not PAGE_LOCK.acquire(timeout=_SECONDS_TO_END):
         return
@@ -39,7 +39,7 @@ def _end_all_work() -> None:
 
 @contextlib.contextmanager
 def in_this_thread() -> Iterator[None]:
-    """Within it, what this thread asks of any runner is done before the call returns."""
+    """A context in which every runner does this thread's requests synchronously."""
     _this_thread.does_the_work = True
     try:
         yield
@@ -56,7 +56,7 @@ def _joblib_choice() -> dict[str, Any]:
 
 
 class Request:
-    """One request, as its work sees it."""
+    """One piece of work, with the means to stop it and to show its progress."""
 
     def __init__(
         self, work: Callable[["Request"], Any], done: Callable[[Any], object] | None
@@ -102,7 +102,7 @@ class Request:
 
 
 class Runner:
-    """At most one daemon thread, which lives only while there is work."""
+    """Runs requests on one daemon thread, which lives only while there is work."""
 
     def __init__(
         self,

@@ -9,6 +9,8 @@ import pytest
 import roofwidgets as rw
 from roofwidgets import references, states
 
+from .finding import labelled, plots
+
 RHO = states.decohered_bell(0.5, 0.3)
 # Where c·|sin(t/2)| = (1 − c²)/2.
 BIRTH = 2 * math.asin((1 - 0.7**2) / 1.4)
@@ -20,7 +22,7 @@ def dephased(t):
 
 
 def feedback(exercise):
-    exercise._check.click()
+    labelled(exercise, "Check").click()
     return exercise._feedback.value
 
 
@@ -38,8 +40,8 @@ def test_two_bell_states_are_mixed_into_product_states(make):
 @pytest.mark.parametrize("measure", ["formation", "assistance"])
 def test_following_the_hints_solves_the_task(make, measure):
     exercise = make(rw.Exercise, states.random([2, 2], 3, seed=1), start="random", measure=measure)
+    (mixing,) = (each for each in exercise.children if isinstance(each, rw.HJWPanel))
     assert "angle near" not in feedback(exercise)
-    mixing = exercise._task._panel
     for _ in range(30):
         if exercise.check():
             break
@@ -49,8 +51,10 @@ def test_following_the_hints_solves_the_task(make, measure):
         first, second, promised, angle, phase = re.search(
             pattern, exercise._feedback.value
         ).groups()
-        mixing._first.value, mixing._second.value = int(first), int(second)
-        mixing._angle.value, mixing._phase.value = float(angle), float(phase)
+        labelled(exercise, "Turn member").value = int(first)
+        labelled(exercise, "with member").value = int(second)
+        exercise.controls["angle"].value = float(angle)
+        exercise.controls["phase"].value = float(phase)
         assert mixing.ensemble.average == pytest.approx(float(promised), abs=6e-4)
     assert exercise.solved
     assert mixing.ensemble.average == pytest.approx(
@@ -61,7 +65,7 @@ def test_following_the_hints_solves_the_task(make, measure):
 def test_a_miss_is_given_once_and_from_the_number_on_the_meter(make):
     exercise = make(rw.Exercise, RHO)
     assert f"{1 - references.wootters(RHO):.4f} ebits above the best" in feedback(exercise)
-    assert "rw-note" not in exercise._task._panel._meter.value
+    assert "rw-note" not in exercise.controls["meter"].value
 
 
 def test_every_keyword_is_in_the_signature():
@@ -72,7 +76,7 @@ def test_every_keyword_is_in_the_signature():
 
 def test_a_parameters_name_stays_text(make):
     exercise = make(rw.Exercise, dephased, between=(3, 8), parameter="<img src=x>")
-    label, plot = exercise.controls["parameter"].description, exercise._task._plot._json
+    label, plot = exercise.controls["parameter"].description, plots(exercise)[0]._json
     assert label == "&lt;img src=x&gt;"
     assert "<img" not in exercise._prompt.value + feedback(exercise)
     assert "<img" not in json.loads(plot)["layout"]["xaxis"]["title"]["text"]
@@ -87,10 +91,10 @@ def test_too_few_members_get_the_hint_to_add_one(make):
 def test_a_target_out_of_reach_is_the_instructors_error(make):
     exercise = make(rw.Exercise, RHO, target=0.1)
     assert f"{references.wootters(RHO):.4g} ebits" in exercise.error
-    assert exercise._check.disabled
+    assert labelled(exercise, "Check").disabled
     assert not exercise.check()
     exercise.state = states.decohered_bell(0.5, 0.05)
-    assert not exercise._check.disabled
+    assert not labelled(exercise, "Check").disabled
 
 
 def test_an_instructors_check_and_words_are_shown_as_text(make):
@@ -133,10 +137,10 @@ def test_sudden_death_is_found_and_each_miss_explained(make):
         slider.value = t
         assert re.search(words, feedback(exercise))
         assert f"{references.wootters(dephased(t)):.6f}" in exercise._task._facts.value
-    assert [each.name for each in exercise._task._plot.figure.data] == ["your tries"]
+    assert [each.name for each in plots(exercise)[0].figure.data] == ["your tries"]
     slider.value = DEATH + 0.04
     assert f"dies at t = {DEATH:.2f}" in feedback(exercise)
-    curve = exercise._task._plot.figure.data[0]
+    curve = plots(exercise)[0].figure.data[0]
     assert curve.y == pytest.approx([references.wootters(dephased(t)) for t in curve.x], abs=2e-6)
 
 

@@ -7,6 +7,8 @@ import roofwidgets as rw
 from roofwidgets.panels.sweep import plan
 from roofwidgets.widgets.controls import descendants
 
+from .finding import of_class
+
 TABS = ["state", "hjw", "roof", "solver", "sweep"]
 
 
@@ -47,7 +49,10 @@ def test_every_tab_follows_the_state_the_measure_and_the_unit(make):
         explorer.controls["unit"].label = "nats" if x < 0.25 else "ebits"
         expected = rw.references.wootters(explorer.state, base=math.e if x < 0.25 else 2)
         assert panel.result.value == pytest.approx(expected, abs=1e-9)
-        assert f"{expected:.6f} {explorer.controls['unit'].label}" in explorer._value.value
+        assert (
+            f"{expected:.6f} {explorer.controls['unit'].label}"
+            in of_class(explorer, "rw-subject").children[-1].value
+        )
         assert "rw-withheld" in panel.controls["measure"]._dom_classes
     assert explorer.family == "decohered_bell"
 
@@ -84,7 +89,7 @@ def test_an_example_from_a_tab_gets_its_name_and_its_sliders(make):
     press(explorer.panels["roof"], "Bell mixture")
     assert explorer.state is explorer.panels["roof"].state
     assert "Mixture of Bell states" in explorer._caption.value
-    assert len(explorer._sliders.children) == 4
+    assert len(of_class(explorer, "rw-sliders").children) == 4
 
 
 def test_the_ensemble_goes_along_between_the_two_tabs_that_mix(make):
@@ -124,7 +129,7 @@ def test_a_measure_that_does_not_fit_leaves_no_old_value_on_show(make):
     explorer = make(rw.Explorer)
     explorer.controls["measure"].value = "three-tangle"
     assert "three qubits" in explorer.panels["state"].error
-    assert "no value" in explorer._value.value
+    assert "no value" in of_class(explorer, "rw-subject").children[-1].value
     explorer.family = "ghz_w"
     assert not explorer.panels["state"].error
     assert explorer.result.value == pytest.approx(rw.references.ghz_w(0.8), abs=1e-6)

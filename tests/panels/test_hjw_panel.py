@@ -13,6 +13,8 @@ from roofwidgets.measures.schmidt import SchmidtMeasure
 from roofwidgets.widgets.controls import descendants
 from roofwidgets.widgets.export import Download
 
+from .finding import labelled, of_class, plots
+
 RHO = states.random([2, 2], 3, seed=4)
 BELL_PAIR = states.bell_mixture([0.8, 0.2, 0, 0])
 
@@ -55,20 +57,20 @@ def download(panel, filename):
 def test_the_sliders_move_the_members_and_leave_rho(make):
     panel = make(rw.HJWPanel, RHO, step="mix", start="eigen")
     before = panel.ensemble.vectors
-    panel._second.value = 3
+    labelled(panel, "with member").value = 3
     panel.controls["angle"].value = 32
     panel.controls["phase"].value = -70
     vectors = turned(before, 0, 2, 32, -70)
 
     assert panel.ensemble.vectors == pytest.approx(vectors)
-    bars, line, _ = panel._main.figure.data
+    bars, line, _ = plots(panel)[0].figure.data
     assert bars.width == pytest.approx(np.linalg.norm(vectors, axis=1) ** 2)
     assert bars.y == pytest.approx([entropy(vector) for vector in vectors])
     assert line.y[0] == pytest.approx(average(vectors))
-    assert f"{average(vectors):.4f} ebits" in panel._meter.value
+    assert f"{average(vectors):.4f} ebits" in panel.controls["meter"].value
 
     scale = abs(RHO.full()).max()
-    squares = [trace for trace in panel._rebuilt.figure.data if trace.type == "bar"]
+    squares = [trace for trace in plots(panel)[3].figure.data if trace.type == "bar"]
     first, *_, total = (scale * drawn_matrix(trace, (4, 4)) for trace in squares)
     assert first == pytest.approx(np.outer(vectors[0], vectors[0].conj()), abs=1e-3)
     assert total == pytest.approx(RHO.full(), abs=1e-3)
@@ -79,10 +81,10 @@ def test_the_landscape_shows_each_angle_and_takes_clicks(make, click):
     before = panel.ensemble.vectors
     panel.controls["angle"].value = 10
     panel.controls["phase"].value = 40
-    curve, _, solver = panel._landscape.figure.data
+    curve, _, solver = plots(panel)[2].figure.data
     assert curve.y == pytest.approx([average(turned(before, 0, 1, x, 40)) for x in curve.x])
     assert solver.y[0] == pytest.approx(references.wootters(RHO))
-    click(panel._landscape, x=-35)
+    click(plots(panel)[2], x=-35)
     assert panel.ensemble.vectors == pytest.approx(turned(before, 0, 1, -35, 40))
 
 
@@ -90,8 +92,12 @@ def test_another_pair_keeps_the_turn_made_so_far(make):
     panel = make(rw.HJWPanel, RHO, step="mix", start="eigen")
     before = panel.ensemble.vectors
     panel.controls["angle"].value = 20
-    panel._first.value = 2
-    assert (panel._first.value, panel._second.value, panel.controls["angle"].value) == (2, 1, 0)
+    labelled(panel, "Turn member").value = 2
+    assert (
+        labelled(panel, "Turn member").value,
+        labelled(panel, "with member").value,
+        panel.controls["angle"].value,
+    ) == (2, 1, 0)
     panel.controls["angle"].value = 5
     assert panel.ensemble.vectors == pytest.approx(turned(before, 0, 1, 15, 0))
 
@@ -132,21 +138,21 @@ def test_the_meter_keeps_the_students_best_and_not_the_solvers(make):
     assert panel.ensemble.average == pytest.approx(references.wootters(BELL_PAIR))
     panel.controls["angle"].value = 0.5
     behind = average(turned(before, 0, 1, 30, 0)) - references.wootters(BELL_PAIR)
-    assert f"The solver is {behind:.4f} ebits lower" in panel._meter.value
+    assert f"The solver is {behind:.4f} ebits lower" in panel.controls["meter"].value
     panel.controls["eigen"].click()
     panel.controls["angle"].value = 45
-    assert "level with the solver" in panel._meter.value
+    assert "level with the solver" in panel.controls["meter"].value
 
 
 def test_assistance_is_a_maximum_throughout(make):
     panel = make(rw.HJWPanel, np.diag([0.5, 0, 0, 0.5]), step=8, measure="assistance")
-    assert r"\max_U" in panel._text.value
-    assert "8 Maximum" in dict(panel._steps.options)
-    panel._next.click()
-    assert "ebits higher" in panel._meter.value
+    assert r"\max_U" in of_class(panel, "rw-lesson").value
+    assert "8 Maximum" in dict(panel.controls["steps"].children[1].options)
+    labelled(panel, "Next ▸").click()
+    assert "ebits higher" in panel.controls["meter"].value
     for angle in (45, 3):
         panel.controls["angle"].value = angle
-    assert "level with the solver" in panel._meter.value
+    assert "level with the solver" in panel.controls["meter"].value
 
 
 def test_each_step_speaks_in_the_states_own_numbers(make):
@@ -156,38 +162,38 @@ def test_each_step_speaks_in_the_states_own_numbers(make):
     schmidt = np.linalg.svd(vectors.reshape(3, 2, 2), compute_uv=False) ** 2
 
     def says(value, decimals=3):
-        return f"{value:.{decimals}f}".rstrip("0") in panel._text.value
+        return f"{value:.{decimals}f}".rstrip("0") in of_class(panel, "rw-lesson").value
 
     assert says((RHO * RHO).tr().real)
-    panel._next.click()
+    labelled(panel, "Next ▸").click()
     assert all(map(says, RHO.eigenenergies()[1:]))
-    panel._next.click()
-    drawn = [trace for trace in panel._main.figure.data if trace.type == "bar"]
+    labelled(panel, "Next ▸").click()
+    drawn = [trace for trace in plots(panel)[0].figure.data if trace.type == "bar"]
     assert drawn_matrix(drawn[0], (3, 3)) == pytest.approx(panel.ensemble.mixer, abs=1e-3)
     assert drawn_matrix(drawn[1], (3, 3)) == pytest.approx(np.eye(3), abs=1e-3)
-    panel._next.click()
+    labelled(panel, "Next ▸").click()
     assert says(vectors[0, abs(vectors[0]).argmax()].real)
-    panel._next.click()
+    labelled(panel, "Next ▸").click()
     assert all(map(says, probabilities))
-    assert panel._main.figure.data[0].y == pytest.approx(probabilities)
-    panel._next.click()
+    assert plots(panel)[0].figure.data[0].y == pytest.approx(probabilities)
+    labelled(panel, "Next ▸").click()
     assert all(says(entropy(vector), 4) for vector in vectors)
-    assert panel._main.figure.data[0].y == pytest.approx(schmidt[:, 0] / probabilities)
-    panel._next.click()
+    assert plots(panel)[0].figure.data[0].y == pytest.approx(schmidt[:, 0] / probabilities)
+    labelled(panel, "Next ▸").click()
     assert says(average(vectors), 4)
-    panel._next.click()
+    labelled(panel, "Next ▸").click()
     assert says(references.wootters(RHO), 4)
-    assert sum(panel._main.figure.data[0].y) == 400
-    panel._back.click()
-    assert "Average over" in panel._text.value
+    assert sum(plots(panel)[0].figure.data[0].y) == 400
+    labelled(panel, "◂ Back").click()
+    assert "Average over" in of_class(panel, "rw-lesson").value
 
 
 def test_play_runs_to_the_minimum_and_stops(make):
     panel = make(rw.HJWPanel, step="mix")
-    panel._play.value = True
+    labelled(panel, "Play").value = True
     seen = []
     for _ in range(9):
-        seen.append(panel._steps.value)
+        seen.append(panel.controls["steps"].children[1].value)
         panel._timer._handle_custom_msg({}, [])
     assert seen == [1, 2, 3, 4, 5, 6, 7, 8, 8]
     assert not panel._timer.running
@@ -211,21 +217,21 @@ def test_any_state_and_measure_go_through_every_step_and_move(make, state, optio
         panel.controls[name].click()
     for _ in range(8):
         assert not panel.error
-        assert "nan" not in panel._text.value
-        assert len(panel._text.value) < 2500
-        assert panel._main.figure.data
-        assert len(panel._main._json) < 200_000
-        panel._next.click()
+        assert "nan" not in of_class(panel, "rw-lesson").value
+        assert len(of_class(panel, "rw-lesson").value) < 2500
+        assert plots(panel)[0].figure.data
+        assert len(plots(panel)[0]._json) < 200_000
+        labelled(panel, "Next ▸").click()
     panel.controls["angle"].value = 25
     mixer = panel.ensemble.mixer
     assert mixer.conj().T @ mixer == pytest.approx(np.eye(panel.state.rank))
-    assert panel._main.figure.data[1].y[0] == panel.ensemble.average
-    assert len(panel._rebuilt._json) < 200_000
+    assert plots(panel)[0].figure.data[1].y[0] == panel.ensemble.average
+    assert len(plots(panel)[3]._json) < 200_000
 
 
 def test_a_large_state_is_said_to_be_reduced(make):
     panel = make(rw.HJWPanel, states.qubit_environment(16, 0.8, 0.15), step=4)
-    assert "reduced from 2 × 65536 to 2 × 2" in panel._text.value
+    assert "reduced from 2 × 65536 to 2 × 2" in of_class(panel, "rw-lesson").value
     assert len(download(panel, "ensemble.csv").splitlines()) <= 9
 
 
@@ -235,8 +241,8 @@ def test_a_measures_name_stays_text(make):
 
     measure.__name__ = r"<img src=x>\(a\)"
     panel = make(rw.HJWPanel, [1, 0, 0, 0], measure=measure, step=8)
-    assert "&lt;img" in panel._text.value
-    assert r"\(a" not in panel._text.value
+    assert "&lt;img" in of_class(panel, "rw-lesson").value
+    assert r"\(a" not in of_class(panel, "rw-lesson").value
 
 
 def test_a_new_unit_keeps_the_ensemble_and_a_new_state_does_not(make):
@@ -261,7 +267,7 @@ def test_as_the_state_slides_the_hands_mixer_stays_and_the_solvers_follows(make)
     for state in (BELL_PAIR, RHO):
         panel.state = state
         assert panel.ensemble.average == pytest.approx(references.wootters(state))
-    assert "level with the solver" not in panel._meter.value
+    assert "level with the solver" not in panel.controls["meter"].value
 
 
 def test_a_measure_that_does_not_fit_shows_no_stale_numbers(make):
@@ -308,7 +314,7 @@ def test_the_exports_hold_the_ensemble_on_show(make, tmp_path):
     panel = make(rw.HJWPanel, RHO, step="mix")
     panel.controls["export"].toggle.value = True
     panel.controls["phase"].value = 60
-    assert panel._latex.text == rw.figures.ensemble_latex(panel.ensemble)
+    assert labelled(panel, "Copy LaTeX").text == rw.figures.ensemble_latex(panel.ensemble)
 
     vectors = np.zeros((3, 4), dtype=complex)
     for row in csv.DictReader(io.StringIO(download(panel, "ensemble.csv").decode())):
@@ -346,7 +352,7 @@ def test_mixing_goes_on_while_the_solver_works_and_the_newest_state_wins(make):
     panel = make(rw.HJWPanel, RHO, step="mix", measure=slow, synchronous=False)
     panel.controls["angle"].value = 40
     assert panel.controls["best"].disabled
-    assert "searching" in panel._meter.value
+    assert "searching" in panel.controls["meter"].value
     panel.state, panel.measure = BELL_PAIR, "formation"
     release.set()
     assert panel.wait(60)
@@ -366,10 +372,10 @@ def test_the_solvers_ensemble_from_a_linked_panel_is_not_the_students(make):
     mixer, roof = make(rw.HJWPanel, RHO, step="mix"), make(rw.RoofPanel, BELL_PAIR)
     traitlets.dlink((roof, "ensemble"), (mixer, "ensemble"))
     roof.controls["best"].click()
-    assert "ebits lower" in mixer._meter.value
+    assert "ebits lower" in mixer.controls["meter"].value
     roof.controls["eigen"].click()
     roof.controls["angle"].value = 44.5
-    assert "level with the solver" in mixer._meter.value
+    assert "level with the solver" in mixer.controls["meter"].value
 
 
 def test_a_small_symmetric_state_keeps_a_short_ensemble():
@@ -388,7 +394,7 @@ def test_the_members_and_their_average_are_written_out_without_the_meter(make):
 
 def test_charlies_axis_makes_the_ensemble_and_an_ensemble_sets_his_axis(make):
     panel = make(rw.HJWPanel, BELL_PAIR, step="charlie", start="eigen")
-    view = panel._charlie
+    view = of_class(panel, "rw-charlie")
     assert view.scene["angle"] == 0
     view.move = {"count": 1, "angle": 90}
     assert panel.ensemble.average == pytest.approx(references.wootters(BELL_PAIR))

@@ -9,6 +9,8 @@ import roofwidgets as rw
 from roofwidgets.teaching.geometry import scenery_of
 from roofwidgets.widgets.plot import Plot
 
+from .finding import plots
+
 PAULIS = [qutip.sigmax(), qutip.sigmay(), qutip.sigmaz()]
 OF_ONE = ["coherence", "geometric-coherence", "magic"]
 OF_A_CUT = r"\bcut\b|separable|negativity|schmidt|side a\b|\(none\)"
@@ -96,7 +98,7 @@ def test_a_run_of_one_qubit_has_its_curve(opened):
     run = qutip.mesolve(PAULIS[0], qutip.basis(2), [0, 0.3, 0.6], [0.3 * PAULIS[2]])
     panel = opened(rw.StatePanel, run, measure="coherence")
     expected = [rw.eof(rho, measure="coherence") for rho in run.states]
-    assert panel._timeline.plot.figure.data[0].y == pytest.approx(expected)
+    assert plots(panel)[0].figure.data[0].y == pytest.approx(expected)
 
 
 def test_a_threshold_of_magic(opened):

@@ -10,6 +10,8 @@ import roofwidgets as rw
 from roofwidgets.panels.sweep import plan
 from roofwidgets.widgets import runner
 
+from .finding import labelled, of_class, plots
+
 TABS = ["state", "hjw", "roof", "solver", "sweep"]
 TIMES = np.linspace(0, 2, 9)
 TIGHT = {"atol": 1e-12, "rtol": 1e-10}
@@ -145,10 +147,10 @@ def test_a_run_has_a_time_slider_and_its_whole_curve(make, click):
     panel.values = {"t": 0.7}
     assert panel.values == {"t": 0.75} == {"t": panel.controls["t"].value}
     assert panel.result.value == wootters(run.states[3].ptrace([0, 2]))
-    figure = panel._timeline.plot.figure
+    figure = plots(panel)[0].figure
     assert list(figure.data[0].y) == [wootters(rho.ptrace([0, 2])) for rho in run.states]
     assert figure.layout.shapes[0].x0 == 0.75
-    click(panel._timeline.plot, point=5)
+    click(plots(panel)[0], point=5)
     assert panel.values == {"t": 1.25}
 
 
@@ -169,7 +171,7 @@ def test_a_run_reaches_every_tab_with_its_cut(make):
     values = explorer.panels["sweep"]._traced.curves[0].values
     assert list(values) == [wootters(rho.ptrace([0, 1])) for rho in run.states]
     explorer.tab = "hjw"
-    explorer._sliders["t"].value = 0.5
+    of_class(explorer, "rw-sliders")["t"].value = 0.5
     assert explorer.panels["hjw"].result.value == wootters(run.states[2].ptrace([0, 1]))
 
 
@@ -180,19 +182,22 @@ def test_nested_numbers_stay_one_matrix(make):
 def test_the_cut_is_chosen_by_buttons_and_on_the_map(make, click):
     ket = qutip.rand_ket([2, 2, 2], seed=3)
     panel = make(rw.StatePanel, ket)
-    buttons, cells = panel._cut.buttons.children, panel._cut.plot.figure.data[0].z
+    buttons, cells = (
+        panel.controls["cut"].buttons.children,
+        panel.controls["cut"].plot.figure.data[0].z,
+    )
     assert [each.description for each in buttons] == ["0: A", "1: B", "2: B"]
     assert cells[2][0] == cells[0][2] == wootters(ket.ptrace([0, 2]))
     assert rw.figures.pair_map(ket).data[0].z == cells
 
-    click(panel._cut.plot, x=1, y=2)
+    click(panel.controls["cut"].plot, x=1, y=2)
     assert [each.description for each in buttons] == ["0: out", "1: B", "2: A"]
     assert panel.result.value == wootters(ket.ptrace([1, 2]))
     buttons[0].click()
     assert panel.result.value == pytest.approx(qutip.entropy_vn(ket.ptrace(1), 2))
     state = panel.state
     buttons[1].click()
-    assert "Nothing is on side B" in panel._cut._words.value
+    assert "Nothing is on side B" in panel.controls["cut"]._words.value
     assert panel.state is state
 
 
@@ -200,7 +205,7 @@ def test_a_cut_stays_while_a_slider_moves_and_is_in_the_code(make):
     panel = make(rw.StatePanel, family="ghz_w", keep=[2, 0])
     panel.controls["p"].value = 0.1
     assert panel.result.value == wootters(rw.states.ghz_w(0.1).ptrace([0, 2]))
-    exec(panel._code.text, scope := {})
+    exec(labelled(panel, "Copy as code").text, scope := {})
     assert rw.eof(scope["rho"]) == pytest.approx(panel.result.value)
 
 
@@ -215,7 +220,7 @@ def test_the_result_cannot_be_assigned(make, name):
 def test_a_synchronous_panel_stops_at_its_limit_and_can_keep_going(make, monkeypatch):
     monkeypatch.setattr(runner, "_SYNCHRONOUS_SECONDS", 1e-9)
     panel = make(rw.StatePanel, family="horodecki")
-    assert "≤" in panel._answer.value
+    assert "≤" in of_class(panel, "rw-answer").value
     assert "rw-hidden" not in panel._activity.keep_going._dom_classes
     panel._runner.limit = 60
     panel._activity.keep_going.click()

@@ -5,6 +5,8 @@ import pytest
 
 import roofwidgets as rw
 
+from .finding import labelled, of_class
+
 QUBIT_AND_QUTRIT = rw.states.random([2, 3], 3)
 
 
@@ -52,15 +54,15 @@ def test_a_stopped_proof_keeps_its_bound_and_the_finished_value(make):
     panel.controls["prove"].width = 1e-12
     press(panel)
     assert drawn.acquire(timeout=60)
-    panel._stop.click()
+    labelled(panel, "Stop here").click()
     assert panel.wait(60)
     assert before.lower_bound <= panel.result.lower_bound <= before.reference.value
-    assert panel.result is not before and "≤" not in panel._answer.value
+    assert panel.result is not before and "≤" not in of_class(panel, "rw-answer").value
 
 
 def test_the_panel_says_when_rounding_leaves_the_verdict_open(make):
     panel = make(rw.StatePanel, np.kron([0.6, 0.8], [0.28, 0.96]).round(2))
-    assert "rounding of its entries to 2 decimals" in panel._answer.value
+    assert "rounding of its entries to 2 decimals" in of_class(panel, "rw-answer").value
 
 
 def test_a_sweep_s_band_closes(make):

@@ -8,6 +8,8 @@ import roofwidgets as rw
 from roofwidgets import references, states
 from roofwidgets.publish.inputs import is_shown
 
+from .finding import labelled, of_class, plots
+
 
 def trace(plot, name):
     return next(plot.figure.select_traces({"name": name}))
@@ -21,14 +23,14 @@ def points(plot, name):
 def test_the_chord_swings_about_rho(make):
     rho = states.bell_mixture([0.8, 0.2, 0, 0])
     panel = make(rw.RoofPanel, rho, start="eigen", picture="ball")
-    assert points(panel._left, "members") == pytest.approx(np.array([[0, 0, 1], [0, 0, -1]]))
+    assert points(plots(panel)[0], "members") == pytest.approx(np.array([[0, 0, 1], [0, 0, -1]]))
     panel.controls["angle"].value = 45
     chord = np.array([[0.8, 0, 0.6], [-0.8, 0, 0.6]])
-    assert points(panel._left, "members") == pytest.approx(chord)
-    assert points(panel._left, "polygon")[:2] == pytest.approx(chord)
-    assert points(panel._left, "ρ")[0] == pytest.approx([0, 0, 0.6])
+    assert points(plots(panel)[0], "members") == pytest.approx(chord)
+    assert points(plots(panel)[0], "polygon")[:2] == pytest.approx(chord)
+    assert points(plots(panel)[0], "ρ")[0] == pytest.approx([0, 0, 0.6])
     for name in ("average", "solver"):
-        assert points(panel._right, name)[0] == pytest.approx(
+        assert points(plots(panel)[1], name)[0] == pytest.approx(
             [0.8, references.wootters(rho)], abs=1e-6
         )
 
@@ -49,7 +51,7 @@ def test_one_link_brings_the_hand_mixing_with_its_state_measure_and_unit(make):
     mixer.base = math.e
     assert roof.state is mixer.state
     assert roof.ensemble is mixer.ensemble
-    assert points(roof._right, "members")[:, 1] == pytest.approx(
+    assert points(plots(roof)[1], "members")[:, 1] == pytest.approx(
         mixer.ensemble.entanglements, abs=1e-6
     )
     assert roof.result.unit == "nats"
@@ -58,7 +60,7 @@ def test_one_link_brings_the_hand_mixing_with_its_state_measure_and_unit(make):
     mixer.measure = "three-tangle"
     mixer.measure = "concurrence"
     assert roof.result.value == pytest.approx(0.55)
-    assert points(roof._left, "ρ")[0] == pytest.approx([-0.7] * 3)
+    assert points(plots(roof)[0], "ρ")[0] == pytest.approx([-0.7] * 3)
 
 
 def test_a_users_measure_is_followed_without_solving_again(make):
@@ -77,18 +79,18 @@ def test_a_users_measure_is_followed_without_solving_again(make):
 def test_the_octahedron_holds_the_separable_bell_mixtures(make):
     for weight, inside in ((0.45, True), (0.55, False)):
         panel = make(rw.RoofPanel, states.bell_mixture([0.2, 0.7 - weight, weight, 0.1]))
-        corners = points(panel._left, "separable mixtures")
+        corners = points(plots(panel)[0], "separable mixtures")
         assert abs(corners).sum(axis=1) == pytest.approx(1)
-        assert (abs(points(panel._left, "ρ")).sum() < 1) == inside
+        assert (abs(points(plots(panel)[0], "ρ")).sum() < 1) == inside
         assert (panel.result.value < 1e-9) == inside
 
 
 def test_the_best_isotropic_members_sit_at_the_ends_of_the_straight_piece(make):
     panel = make(rw.RoofPanel, picture="curve", start="best")
-    ends = points(panel._left, "straight")[:, 0]
+    ends = points(plots(panel)[0], "straight")[:, 0]
     assert ends == pytest.approx([3 / 4, 1], abs=0.01)  # 4(d − 1)/d² at d = 4
-    fidelities = points(panel._left, "members")[:, 0]
-    heavy = np.array(trace(panel._left, "members").marker.size) > 8
+    fidelities = points(plots(panel)[0], "members")[:, 0]
+    heavy = np.array(trace(plots(panel)[0], "members").marker.size) > 8
     assert abs(fidelities[heavy, None] - ends).min(axis=1).max() < 0.02
 
 
@@ -97,14 +99,14 @@ def test_a_state_with_several_pictures_offers_them(make):
     assert panel.controls["picture"].value == "disc"
     panel.controls["picture"].value = "tetrahedron"
     panel.state = states.bell_mixture([0.6, 0.4, 0, 0])
-    assert points(panel._left, "ρ")[0] == pytest.approx([0.2, -0.2, 1])
+    assert points(plots(panel)[0], "ρ")[0] == pytest.approx([0.2, -0.2, 1])
 
 
 @pytest.mark.parametrize(("example", "picture"), [(1, "disc"), (2, "tetrahedron"), (3, "curve")])
 def test_without_a_picture_it_says_why_and_offers_one(make, example, picture):
     panel = make(rw.RoofPanel, states.tiles(), settings=rw.Settings(max_time=0.05))
     assert "rank 4" in panel._reason.value
-    assert panel._left.figure is None
+    assert plots(panel)[0].figure is None
     panel.controls["example"].children[example].click()
     assert not panel._reason.value
     assert panel.controls["picture"].value == picture
@@ -120,23 +122,27 @@ def test_an_example_replaces_a_measure_that_it_cannot_have(make):
 def test_a_large_state_has_its_disc_and_its_ball(make):
     panel = make(rw.RoofPanel, states.qubit_environment(16, 0.8, 0.15), start="best")
     expected = references.qubit_environment(16, 0.8, 0.15)
-    heights = [member["height"] for member in panel._disc_view.scene["members"]]
+    heights = [member["height"] for member in of_class(panel, "rw-disc").scene["members"]]
     assert heights == pytest.approx([expected] * 2, abs=1e-5)
     panel.controls["picture"].value = "ball"
-    assert points(panel._right, "average")[0, 1] == pytest.approx(expected, abs=1e-6)
-    assert len(panel._left._json) < 100_000
+    assert points(plots(panel)[1], "average")[0, 1] == pytest.approx(expected, abs=1e-6)
+    assert len(plots(panel)[0]._json) < 100_000
 
 
 def test_the_ball_is_labelled_by_its_measure_and_its_side_view_cannot_zoom(make):
     panel = make(rw.RoofPanel, states.ghz_w(0.8), measure="three-tangle")
-    side = panel._right.figure.layout
-    assert panel._left.figure.data[0].colorbar.title.text == side.yaxis.title.text == "three-tangle"
+    side = plots(panel)[1].figure.layout
+    assert (
+        plots(panel)[0].figure.data[0].colorbar.title.text
+        == side.yaxis.title.text
+        == "three-tangle"
+    )
     assert side.xaxis.fixedrange and side.yaxis.fixedrange
 
 
 def move_on_disc(panel, direction, rho=None):
     """Send what the page sends after a drag."""
-    view = panel._disc_view
+    view = of_class(panel, "rw-disc")
     count = view.move["count"] + 1 if view.move else 1
     view.move = {"count": count, "rho": rho or view.scene["rho"], "direction": direction}
     return view.scene
@@ -146,30 +152,30 @@ def test_a_drag_on_the_disc_reaches_the_hand_mixing_and_back(make):
     rho = states.decohered_bell(1 / 3, 1 / 3)
     roof, mixer = make(rw.RoofPanel, rho), make(rw.HJWPanel, step="mix")
     traitlets.link((roof, "ensemble"), (mixer, "ensemble"))
-    assert roof._disc_view.table["products"] in (["|01⟩", "|10⟩"], ["|10⟩", "|01⟩"])
+    assert of_class(roof, "rw-disc").table["products"] in (["|01⟩", "|10⟩"], ["|10⟩", "|01⟩"])
     result = roof.result
     assert move_on_disc(roof, math.pi / 2)["answers"] == 1
     assert mixer.ensemble.average == pytest.approx(references.wootters(rho))
     assert roof.result is result
 
     mixer.controls["angle"].value = 20
-    scene = roof._disc_view.scene
+    scene = of_class(roof, "rw-disc").scene
     assert scene["answers"] is None
     assert [each["height"] for each in scene["members"]] == mixer.ensemble.entanglements.tolist()
     assert all(each["place"] for each in scene["members"])
     mixer.controls["phase"].value = 40
-    assert not any(each["place"] for each in roof._disc_view.scene["members"])
+    assert not any(each["place"] for each in of_class(roof, "rw-disc").scene["members"])
 
 
 def test_rho_is_dragged_across_the_line_while_the_disc_stays(make):
     panel = make(rw.RoofPanel, states.decohered_bell(1 / 3, 1 / 3))
-    table = panel._disc_view.table
+    table = of_class(panel, "rw-disc").table
     for x in (0.3, 0, -0.5):
         scene = move_on_disc(panel, 1.0, {"x": x, "y": 0.2})
         assert scene["rho"] == pytest.approx({"x": x, "y": 0.2})
         assert panel.state.to_qobj().full()[1, 2] == pytest.approx(x / 2)
         assert panel.result.verdict == ("entangled" if x else "separable")
-        assert panel._disc_view.table is table
+        assert of_class(panel, "rw-disc").table is table
 
 
 @pytest.mark.parametrize("start", [None, "random", "best"])
@@ -177,7 +183,7 @@ def test_the_panels_own_ensembles_lie_on_the_disc_of_a_complex_state(make, start
     panel = make(rw.RoofPanel, states.random([2, 2], 2, 7), start=start)
 
     def is_on_disc():
-        return all(each["place"] for each in panel._disc_view.scene["members"])
+        return all(each["place"] for each in of_class(panel, "rw-disc").scene["members"])
 
     assert is_on_disc()
     for other in (states.werner(0.7), states.random([2, 2], 2, 8), states.random([2, 2], 2, 9)):
@@ -194,10 +200,18 @@ def test_faint_eigenvalues_can_be_dropped_to_get_a_picture(make, noise, is_offer
     clean = states.random([2, 2], rank=2, seed=3)
     panel = make(rw.RoofPanel, (1 - noise) * clean.full() + noise * np.eye(4) / 4)
     assert panel.state.rank == 4
-    assert is_shown(panel._drop) == is_offered == ("integrator" in panel._reason.value)
+    assert (
+        is_shown(labelled(panel, "Drop them and draw"))
+        == is_offered
+        == ("integrator" in panel._reason.value)
+    )
     if is_offered:
-        panel._drop.click()
-        assert panel.wait() and panel._picture.value == "disc" and not is_shown(panel._drop)
+        labelled(panel, "Drop them and draw").click()
+        assert (
+            panel.wait()
+            and panel.controls["picture"].value == "disc"
+            and not is_shown(labelled(panel, "Drop them and draw"))
+        )
         assert abs(panel.result.value - references.wootters(clean)) < 10 * noise
         assert (
             panel.state.uncertainty == pytest.approx(noise) and "dropped" in panel.state.notes[-1]

@@ -10,6 +10,8 @@ import pytest
 import roofwidgets as rw
 from roofwidgets.panels.solver import experiments, runs
 
+from .finding import labelled, of_class, plots
+
 EXAMPLE = rw.states.decohered_bell(1 / 3, 1 / 3)
 EXACT = 0.381264053728103 / np.log(2)
 ENDLESS = rw.Settings(method="de", generations=10**9)
@@ -21,7 +23,7 @@ def press(panel, label):
 
 
 def traces(panel, name):
-    return [each for each in panel._curves.figure.data if each.name == name]
+    return [each for each in plots(panel)[0].figure.data if each.name == name]
 
 
 def assert_follows(line, result, goal=EXACT):
@@ -39,7 +41,7 @@ def test_it_opens_on_the_papers_example_with_spread_and_hand_over(make):
     [spread] = traces(panel, "population's spread")
     np.testing.assert_array_equal(spread.y, [step.spread for step in apart.history])
     assert list(traces(panel, "BFGS takes over")[0].x) == [64]
-    assert panel._curves.figure.layout.yaxis.type == "log"
+    assert plots(panel)[0].figure.layout.yaxis.type == "log"
 
 
 def test_every_control_reaches_the_solver(make):
@@ -64,27 +66,27 @@ def test_runs_are_overlaid_and_named_by_what_differs(make, click):
     press(panel, "Run")
     assert_follows(traces(panel, "1: F = 0.1")[0], first)
     assert_follows(traces(panel, "2: F = 0.8")[0], panel.result)
-    click(panel._curves, x=7, customdata=0)
+    click(plots(panel)[0], x=7, customdata=0)
     assert panel.result is first
-    assert panel._step.value == 7
+    assert labelled(panel, "Step").value == 7
     for _ in range(8):
         press(panel, "Run")
-    assert len(panel._which.options) == 6
+    assert len(labelled(panel, "Show").options) == 6
     panel.state = rw.states.werner(0.8)
-    assert len(panel._which.options) == 1
+    assert len(labelled(panel, "Show").options) == 1
 
 
 @pytest.mark.parametrize("step", [0, 20, 66])
 def test_scrubbing_shows_the_ensemble_of_that_step(make, step):
     panel = make(rw.SolverPanel)
-    panel._step.value = step
+    labelled(panel, "Step").value = step
     stopped = rw.solve(
         EXAMPLE, settings=panel.result.settings, callback=lambda now: len(now.history) > step
     )
-    bars = panel._members.figure.data[0]
+    bars = plots(panel)[2].figure.data[0]
     np.testing.assert_allclose(bars.width, stopped.ensemble.probabilities)
     np.testing.assert_allclose(bars.y, stopped.ensemble.entanglements)
-    assert f"{stopped.value:.9f}" in panel._facts.value
+    assert f"{stopped.value:.9f}" in of_class(panel, "rw-tiles").value
     assert list(traces(panel, "ensemble on show")[0].x) == [step]
 
 
@@ -92,9 +94,9 @@ def test_a_long_run_keeps_a_bounded_number_of_ensembles(make, monkeypatch):
     monkeypatch.setattr(runs, "_MOST_FRAMES", 20)
     panel = make(rw.SolverPanel, settings=rw.Settings(method="de", generations=100))
     assert len(panel._log.runs[0]._frames) <= 20
-    panel._step.value = 43
-    bars = panel._members.figure.data[0]
-    assert panel._members.figure.data[1].name == "average at step 40"
+    labelled(panel, "Step").value = 43
+    bars = plots(panel)[2].figure.data[0]
+    assert plots(panel)[2].figure.data[1].name == "average at step 40"
     assert np.dot(bars.width, bars.y) == pytest.approx(panel.result.history[40].value, abs=1e-14)
 
 
@@ -102,14 +104,14 @@ def test_the_study_runs_evolution_alone_for_each_weight_and_rate(make, monkeypat
     monkeypatch.setattr(experiments, "_STUDY_GENERATIONS", 8)
     panel = make(rw.SolverPanel)
     press(panel, "F × CR study")
-    go.Figure(panel._curves.figure.to_dict())  # Runs the validation that drawing skips.
+    go.Figure(plots(panel)[0].figure.to_dict())  # Runs the validation that drawing skips.
     alone = rw.Settings(method="de", generations=8, k=2)
     for weight in (0.1, 0.5, 1, 2):
         for line, rate in zip(traces(panel, f"F = {weight}"), (0.3, 0.5, 0.7, 0.9), strict=True):
             assert_follows(
                 line, rw.solve(EXAMPLE, settings=replace(alone, weight=weight, crossover=rate))
             )
-            axis = panel._curves.figure.layout[line.xaxis.replace("x", "xaxis")]
+            axis = plots(panel)[0].figure.layout[line.xaxis.replace("x", "xaxis")]
             assert f"CR = {rate}" in axis.title.text
 
 
@@ -117,14 +119,14 @@ def test_the_scan_shows_where_k_equal_to_the_rank_fails(make, click):
     panel = make(rw.SolverPanel, settings=rw.Settings())
     panel.controls["example"].value = "Three Bell states"
     press(panel, "Scan k")
-    go.Figure(panel._curves.figure.to_dict())
+    go.Figure(plots(panel)[0].figure.to_dict())
     [errors] = traces(panel, "error left")
     assert list(errors.x) == list(range(3, 12))
     assert errors.y[0] == pytest.approx(0.187, abs=1e-3)
     assert max(errors.y[1:]) < 1e-9
-    click(panel._curves, x=3, customdata=0)
+    click(plots(panel)[0], x=3, customdata=0)
     assert len(panel.result.ensemble) == 3
-    assert "k = 3 may be too few" in panel._facts.value
+    assert "k = 3 may be too few" in of_class(panel, "rw-tiles").value
 
 
 def test_without_a_formula_a_weak_run_is_set_against_the_default(make):
@@ -140,7 +142,7 @@ def test_k_follows_the_rank_and_a_pure_state_is_explained(make):
     assert panel.result.settings.k is None
     assert panel.controls["k"].options[1][1] == 4
     panel.state = rw.states.werner(1)
-    assert "nothing to search" in panel._facts.value
+    assert "nothing to search" in of_class(panel, "rw-tiles").value
 
 
 def test_an_error_shows_and_the_panel_lives_on(make):
@@ -148,7 +150,7 @@ def test_an_error_shows_and_the_panel_lives_on(make):
     panel.measure = "three-tangle"
     assert "three qubits" in panel.error
     assert panel.result is None
-    assert not panel._curves.figure.data
+    assert not plots(panel)[0].figure.data
     panel.measure = "tangle"
     assert panel.result.value == pytest.approx(4 / 9)
 
@@ -156,7 +158,7 @@ def test_an_error_shows_and_the_panel_lives_on(make):
 def running(make):
     """An endless run, once it has drawn its first frame."""
     panel, drawn = make(rw.SolverPanel, settings=ENDLESS, synchronous=False), threading.Event()
-    panel._facts.observe(lambda _: drawn.set(), "value")
+    of_class(panel, "rw-tiles").observe(lambda _: drawn.set(), "value")
     assert drawn.wait(60)
     return panel
 
@@ -164,12 +166,12 @@ def running(make):
 def test_a_run_streams_and_cancel_keeps_its_best_ensemble(make):
     panel = running(make)
     assert panel.result is None
-    assert "running" in panel._facts.value
+    assert "running" in of_class(panel, "rw-tiles").value
     press(panel, "Cancel")
     assert panel.wait(60)
     assert panel.result.stop_reason is rw.StopReason.CALLBACK
     np.testing.assert_allclose(panel.result.ensemble.rebuild(), EXAMPLE.full(), atol=1e-12)
-    assert "cancelled" in panel._facts.value
+    assert "cancelled" in of_class(panel, "rw-tiles").value
 
 
 def test_a_new_state_replaces_a_run_and_close_ends_one(make):
@@ -177,7 +179,7 @@ def test_a_new_state_replaces_a_run_and_close_ends_one(make):
     panel.state = rw.states.werner(1)
     assert panel.wait(60)
     assert panel.result.value == pytest.approx(1)
-    assert len(panel._which.options) == 1
+    assert len(labelled(panel, "Show").options) == 1
     panel = running(make)
     panel.close()
     assert panel.wait(60)
@@ -209,9 +211,9 @@ def test_bad_arguments_are_refused(options):
 def test_the_population_gathers_as_the_step_moves_on(make):
     panel = make(rw.SolverPanel, settings=rw.Settings.paper(generations=64))
     widths = []
-    for step in (0, panel._step.max):
-        panel._step.value = step
-        dots = panel._population.figure.data[1]
+    for step in (0, labelled(panel, "Step").max):
+        labelled(panel, "Step").value = step
+        dots = plots(panel)[1].figure.data[1]
         assert len(dots.x) == 30
         widths.append(max(dots.x) - min(dots.x))
     assert widths[0] > 45 > 1 > widths[1]

@@ -12,6 +12,8 @@ from roofwidgets.widgets.controls import descendants
 from roofwidgets.widgets.export import Download
 from roofwidgets.widgets.runner import PAGE_LOCK
 
+from .finding import labelled, of_class, plots
+
 NEGATIVE = "0.55 0 0 0.5\n0 0.02 0 0\n0 0 -0.07 0\n0.5 0 0 0.5"
 
 
@@ -31,7 +33,9 @@ def dense(state):
 def send(panel, data, name=None):
     """Paste `data`, or upload it under `name`, as the browser does."""
     data = data.encode() if isinstance(data, str) else data
-    panel._own.paste._handle_custom_msg({"name": name, "size": len(data)}, [memoryview(data)])
+    of_class(panel, "rw-paste")._handle_custom_msg(
+        {"name": name, "size": len(data)}, [memoryview(data)]
+    )
 
 
 @pytest.fixture
@@ -47,13 +51,13 @@ def test_a_slider_changes_every_number_and_picture(make):
     rho = rw.states.dephased_qubits(0.9, 2.5)
     assert panel.values == {"c": 0.9, "t": 2.5, "omega": 1}
     assert panel.result.value == pytest.approx(dephased_eof(0.9, 2.5), abs=1e-10)
-    assert f"{dephased_eof(0.9, 2.5):.6f} ebits" in panel._answer.value
-    assert "Wootters" in panel._answer.value
-    assert f"{rho.purity():.4f}" in panel._facts.value
+    assert f"{dephased_eof(0.9, 2.5):.6f} ebits" in of_class(panel, "rw-answer").value
+    assert "Wootters" in of_class(panel, "rw-answer").value
+    assert f"{rho.purity():.4f}" in of_class(panel, "rw-pairs").value
     transposed = rho.full().reshape(2, 2, 2, 2).transpose(0, 3, 2, 1).reshape(4, 4)
-    assert f"{-np.linalg.eigvalsh(transposed)[0]:.4f}" in panel._facts.value
-    np.testing.assert_allclose(panel._spectrum.figure.data[0].y, rho.eigenenergies()[::-1])
-    assert panel._matrix.figure == rw.figures.density_matrix(rho)
+    assert f"{-np.linalg.eigvalsh(transposed)[0]:.4f}" in of_class(panel, "rw-pairs").value
+    np.testing.assert_allclose(plots(panel)[2].figure.data[0].y, rho.eigenenergies()[::-1])
+    assert plots(panel)[1].figure == rw.figures.density_matrix(rho)
 
 
 @pytest.mark.parametrize("name", FAMILIES)
@@ -70,7 +74,7 @@ def test_every_preset_and_slider_end_gives_the_state_that_the_code_rebuilds(make
         assert not panel.error
         assert {key: panel.controls[key].value for key in panel.values} == panel.values
         scope = {}
-        exec(panel._code.text, scope)
+        exec(labelled(panel, "Copy as code").text, scope)
         np.testing.assert_allclose(rw.as_state(scope["rho"]).factor, panel.state.factor)
 
 
@@ -95,7 +99,7 @@ def test_traits_steer_the_controls(make):
     panel.values = {"t": 20}
     assert (panel.controls["t"].value, panel.controls["c"].value) == (20, 0.7)
     panel.base = math.e
-    assert f"{dephased_eof(0.7, 20) * math.log(2):.6f} nats" in panel._answer.value
+    assert f"{dephased_eof(0.7, 20) * math.log(2):.6f} nats" in of_class(panel, "rw-answer").value
     panel.family = rw.states.werner
     assert (panel.family, panel.values) == ("werner", FAMILIES["werner"].defaults)
     assert "t" not in panel.controls
@@ -138,16 +142,16 @@ def test_single_parameters_can_be_shown(make):
 def test_an_unfinished_search_is_shown_as_a_bound(make):
     with PAGE_LOCK:  # The search cannot begin, let alone end, before the click.
         panel = make(rw.StatePanel, family="horodecki", synchronous=False)
-        panel._stop.click()
+        labelled(panel, "Stop here").click()
     assert panel.wait(60)
     assert panel.result.stop_reason is rw.StopReason.CALLBACK
-    assert f"≤ {panel.result.value:.6f}" in panel._answer.value
+    assert f"≤ {panel.result.value:.6f}" in of_class(panel, "rw-answer").value
 
 
 def test_a_long_search_shows_its_best_so_far(make, monkeypatch):
     panel, shown = make(rw.StatePanel), []
     monkeypatch.setattr("roofwidgets.panels.state.panel._SECONDS_BEFORE_PROGRESS", -1)
-    panel._answer.observe(lambda change: shown.append(change.new), "value")
+    of_class(panel, "rw-answer").observe(lambda change: shown.append(change.new), "value")
     panel.controls["c"].value = 0.9
     assert "Still searching" in shown[0]
     assert float(re.search(r"≤ ([\d.]+) ebits", shown[0])[1]) > dephased_eof(0.9, 2.5)
@@ -167,7 +171,7 @@ def test_pasted_text_is_read_and_its_code_rebuilds_it(own):
     assert own.result.value == pytest.approx(binary_entropy(0.36))
     assert "Read the pasted text: a pure state on 2 × 2" in own._own.report.value
     scope = {}
-    exec(own._code.text, scope)
+    exec(labelled(own, "Copy as code").text, scope)
     np.testing.assert_allclose(dense(scope["rho"]), dense(own.state), atol=1e-15)
 
 
@@ -185,7 +189,7 @@ def test_a_bad_input_keeps_the_last_state_and_a_repair_retries_it(own):
     send(own, NEGATIVE)
     assert (own.state, own.result) == before
     assert "rw-error" in own._own.report.value
-    own._own.repair.value = "clip"
+    labelled(own, "Repair").value = "clip"
     assert "rw-error" not in own._own.report.value
     assert "rw-warning" in own._own.report.value
     np.testing.assert_allclose(dense(own.state), dense(rw.parse_state(NEGATIVE, repair="clip")))
@@ -196,11 +200,11 @@ def test_dimensions_are_asked_for_and_the_cut_can_be_moved(own):
     np.save(file, np.array([1, 0, 0, 1, 0, 0, 0, 0]) / math.sqrt(2))
     send(own, file.getvalue(), "ket.npy")
     assert "dims=[2, 4]" in own._own.report.value
-    own._own.dims.value = "2×2×2"
+    labelled(own, "Dimensions").value = "2×2×2"
     assert own.result.value == pytest.approx(0, abs=1e-12)
-    own._own.part.value = "[0, 2]"
+    labelled(own, "Side A").value = "[0, 2]"
     assert own.result.value == pytest.approx(1)
-    own._own.part.value = "first"
+    labelled(own, "Side A").value = "first"
     assert "Side A takes whole numbers" in own._own.report.value
 
 
@@ -211,7 +215,7 @@ def test_rescaling_is_reported_in_the_panel_and_not_as_a_warning(own, recwarn):
 
 
 def test_an_upload_that_is_too_large_gets_advice(own):
-    own._own.paste._handle_custom_msg({"name": "big.npy", "size": 20 * 2**20}, [])
+    of_class(own, "rw-paste")._handle_custom_msg({"name": "big.npy", "size": 20 * 2**20}, [])
     assert "20.0 MiB" in own._own.report.value
     assert "read_state" in own._own.report.value
 
@@ -219,10 +223,10 @@ def test_an_upload_that_is_too_large_gets_advice(own):
 def test_one_of_several_arrays_in_a_file_can_be_chosen(own):
     file = io.BytesIO()
     np.savez(file, before=[1.0, 0, 0, 0], after=np.sqrt([0.5, 0, 0, 0.5]))
-    assert "rw-hidden" in own._own.variable._dom_classes
+    assert "rw-hidden" in labelled(own, "Array or sheet")._dom_classes
     send(own, file.getvalue(), "run.npz")
-    assert "rw-hidden" not in own._own.variable._dom_classes
-    own._own.variable.value = "after"
+    assert "rw-hidden" not in labelled(own, "Array or sheet")._dom_classes
+    labelled(own, "Array or sheet").value = "after"
     assert own.result.value == pytest.approx(1)
 
 

@@ -13,7 +13,7 @@ from .subject import Problem
 
 
 class FamilyPanel(Panel):
-    """Opens on a state, a function with sliders, a run, a list, or the family `otherwise`."""
+    """A panel about a state, a function, a run or a list; by default the family `otherwise`."""
 
     family = traitlets.Any()
     values = traitlets.Any()
@@ -77,5 +77,5 @@ class FamilyPanel(Panel):
 
 
 def _key(family: Family | None) -> Any:
-    """A family of the catalogue goes by its name."""
+    """The value of the trait `family`: a name for the catalogue's, or else the family."""
     return family.name if family and family.listed else family

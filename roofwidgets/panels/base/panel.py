@@ -260,10 +260,10 @@ class Panel(Publishable):
         source = f"{family.label}{listed}" if family else "A state"
         text = f"{type(self).__name__}: {source} (rank {self.state.rank}, {self.state.cut})."
         if self._tells_value and (result := self.result):
-            bound = "at least " if self._measure.maximise else "at most "
-            bound *= result.stop_reason is not StopReason.CONVERGED
-            text += f" Its {self._measure.label} is {bound}"
-            text += f"{markup.amount(result.value, result.unit)}."
+            amount = markup.amount(result.value, result.unit)
+            if result.stop_reason is not StopReason.CONVERGED:
+                amount = f"at least {amount}" if self._measure.maximise else f"at most {amount}"
+            text += f" Its {self._measure.label} is {amount}."
         return text
 
     def _await_summary(self) -> None:

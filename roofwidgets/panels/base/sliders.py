@@ -15,7 +15,7 @@ _SLOW_FRAMES = 121
 
 
 class Sliders(w.Box):
-    """They stand ahead of the widgets `after`. `adopt` gets each new control and its name."""
+    """A family's sliders, ahead of the widgets `after`. `adopt` gets each name and control."""
 
     def __init__(
         self, adopt: Callable[[str, w.Widget], object], *looks: str, after: Sequence[w.Widget] = ()
@@ -39,7 +39,7 @@ class Sliders(w.Box):
         return dict(self._wanted)
 
     def inputs(self, usual: Callable[[str], bool] = lambda _: True) -> Iterator[Input]:
-        """For a recording. `usual` says which are recorded unless the user names others."""
+        """The sliders as a recording's inputs. `usual` says which are recorded by default."""
         for name, each in self.by_name.items():
             if isinstance(each, w.Dropdown):
                 yield Selector(name, [each], usual=usual(name))

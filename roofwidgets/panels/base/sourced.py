@@ -15,9 +15,9 @@ _CUT = ("keep", "part")
 
 @dataclass(frozen=True, eq=False)
 class SourcedState:
-    """`family` is None for a single state. `reading` holds the dims, part, keep and repair.
+    """A state, and `whole`, which is the same before any subsystem is traced out.
 
-    `whole` is the state before any subsystem is traced out.
+    `family` is None for a single state. `reading` holds the dims, part, keep and repair.
     """
 
     state: State
@@ -46,7 +46,7 @@ class SourcedState:
         return replace(self, state=state, reading=reading)
 
     def at(self, family: Family, values: Mapping[str, Any], measure: Any) -> "SourcedState":
-        """Another state. Within one family the cut stays, for as long as it fits."""
+        """A family's state at these values. Within one family the cut stays while it fits."""
         if family is not self.family:
             return family_state(family, values, measure, repair=self.reading.get("repair"))
         uncut = family_state(

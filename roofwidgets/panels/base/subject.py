@@ -21,7 +21,7 @@ class Problem(NamedTuple):
 
 
 class Subject(traitlets.HasTraits):
-    """Holds the present `problem`, which changes in one step. `loader` builds slow states."""
+    """The `problem` that panels show, which changes in one step. `loader` builds slow states."""
 
     problem = traitlets.Any()
 

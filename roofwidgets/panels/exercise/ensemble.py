@@ -10,7 +10,7 @@ from ...results import Ensemble, Result
 from ...teaching.moves import best_turn
 from ...widgets import markup
 from ...widgets.runner import Request
-from ..hjw import HJWPanel
+from ..hjw.panel import HJWPanel
 from .task import Host, Task, Verdict, finite
 
 _MOVES = ("members", "angle", "phase", "add", "undo", "eigen", "random", "landscape", "meter")
@@ -138,7 +138,7 @@ class EnsembleTask(Task):
                     "press Random to mix it in" if can_jump else "turn it with each of the others"
                 )
                 return f"{stuck}, and the solver uses {needed} members. Add one, and {then}."
-            jump = ", or press Random and go down another slope" * can_jump
+            jump = ", or press Random and go down another slope" if can_jump else ""
             return f"{stuck}. Move the sliders in their finest steps{jump}."
         first, second = (index + 1 for index in turn.pair)
         reach = markup.amount(turn.average, ensemble.unit, 3)

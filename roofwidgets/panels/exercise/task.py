@@ -35,7 +35,7 @@ class Verdict(NamedTuple):
 
 
 class Task(ABC):
-    """Its constructor checks the instructor's arguments, and opens no widget."""
+    """One kind of exercise. Its constructor checks the arguments, and opens no widget."""
 
     #: The state to open on.
     state: Any

@@ -1,5 +1,1 @@
 """Every panel, one to a tab."""
-
-from .panel import Explorer
-
-__all__ = ["Explorer"]

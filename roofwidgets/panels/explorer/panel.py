@@ -14,11 +14,12 @@ from ...widgets.controls import button, set_class, set_visible, stack, toolbar
 from ..base.family_panel import FamilyPanel
 from ..base.panel import Panel
 from ..base.sliders import Sliders
-from ..hjw import HJWPanel
+from ..hjw.panel import HJWPanel
 from ..mixing import MixingPanel
-from ..roof import RoofPanel
-from ..solver import SolverPanel
-from ..state import StatePanel, summary
+from ..roof.panel import RoofPanel
+from ..solver.panel import SolverPanel
+from ..state import summary
+from ..state.panel import StatePanel
 from ..sweep import SweepPanel
 
 

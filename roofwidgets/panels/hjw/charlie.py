@@ -19,9 +19,9 @@ _MOST_KETS = 8
 
 
 class CharlieView(Drawing):
-    """`setup` is the Setup of charlie.js. `scene` has the `outcomes` and the axis's `angle`.
+    """The drawing of Charlie's axis, and of shots that are fired in the page.
 
-    A `move` has the axis's new `angle`. The shots are fired in the page, and stay there.
+    `setup` is the Setup of charlie.js. `scene` has `outcomes`, and like a `move` an `angle`.
     """
 
     _esm = script("panels/hjw/charlie.js")

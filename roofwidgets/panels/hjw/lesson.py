@@ -1,5 +1,6 @@
 """The eight steps from ρ to its roof, each with its formula in the state's own numbers."""
 
+import html
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -12,37 +13,12 @@ from ...figures import ensemble as bars
 from ...figures import equation, latex, style
 from ...figures.matrix import Basis
 from ...figures.state import density_matrix, spectrum
-from ...measures import MEASURES, Measure, renyi
 from ...results import Ensemble, Result
 from ...results.summary import DRAFT_DECIMALS
 from ...solver.history import CUT_SHORT
 from ...widgets import markup
 
 _MOST_LINES = 4
-_ENTROPY = r"-\sum_n q_n {log} q_n"
-_FORMULAS = {
-    "formation": _ENTROPY,
-    "assistance": _ENTROPY,
-    "renyi": r"\tfrac{{1}}{{1-\alpha}} {log} \sum_n q_n^\alpha",
-    "concurrence": r"\sqrt{{2\,(1 - \sum_n q_n^2)}}",
-    "tangle": r"2\,(1 - \sum_n q_n^2)",
-    "negativity": r"\tfrac12 \big[(\sum_n \sqrt{{q_n}})^2 - 1\big]",
-    "geometric": r"1 - \max_n q_n",
-    "three-tangle": r"4\,|\operatorname{{Det}} \psi_i|",
-    "root-three-tangle": r"\sqrt{{4\,|\operatorname{{Det}} \psi_i|}}",
-    "multipartite-geometric": r"1 - \max_{{a, b, \ldots}} |\langle a, b, \ldots|\psi_i\rangle|^2",
-    "coherence": r"-\sum_n |\langle n|\psi_i\rangle|^2 {log} |\langle n|\psi_i\rangle|^2",
-    "geometric-coherence": r"1 - \max_n |\langle n|\psi_i\rangle|^2",
-    "magic": r"1 - 2^{{-n}} \sum_P \langle\psi_i|P|\psi_i\rangle^4",
-}
-#: What a built-in measure that needs no cut says of a ket.
-_MEANINGS = {
-    "coherence": "A basis state |n⟩ has C = 0. The more evenly a ket is spread over the basis, the "
-    "more coherence it has.",
-    "magic": "The sum is over all Pauli strings P on the n qubits. A stabiliser state, such as |0⟩ "
-    "or |+⟩, has M = 0.",
-    "entanglement": "A fully product state has E = 0.",
-}
 
 
 class Page(NamedTuple):
@@ -55,7 +31,7 @@ class Page(NamedTuple):
     figures: list[go.Figure]
 
     def html(self, caption: str) -> str:
-        formula = latex.aligned(self.formula).replace("&", "&amp;")
+        formula = html.escape(latex.aligned(self.formula), quote=False)
         return (
             f"{markup.heading(self.title)}<p>{markup.escape(self.before)}</p>"
             f'<div class="rw-formula">\\({formula}\\)</div>'
@@ -65,7 +41,7 @@ class Page(NamedTuple):
 
 @dataclass(frozen=True)
 class Lesson:
-    """What the steps speak of. The last two are None until they have been computed."""
+    """The data that the steps show. The last two fields are None until they are computed."""
 
     ensemble: Ensemble
     basis: Basis
@@ -76,7 +52,7 @@ class Lesson:
         return list(STEPS.values())[step - 1](self)
 
     def caption(self, step: int) -> str:
-        """Says so if the step's kets are not those of the whole state."""
+        """A remark for a step that shows only some of the state's kets."""
         note = (self.basis if step == 1 else equation.narrowed(self.basis)).note
         return f"Shown: {note}." if note and step in (1, 2, 4, 5) else ""
 
@@ -100,6 +76,11 @@ def _lines(indices: Iterable[int], line: Callable[[int, str], str]) -> list[str]
     shown = indices if len(indices) <= _MOST_LINES else indices[: _MOST_LINES - 1]
     more = [rf"&\quad\text{{and {len(indices) - len(shown)} more}}"] if shown != indices else []
     return [line(index, f"{{{index + 1}}}") for index in shown] + more
+
+
+def _first(count: int, terms: list[str], dots: str) -> list[str]:
+    """The first few terms, and dots if there are more."""
+    return terms if len(terms) <= count else [*terms[:count], dots]
 
 
 def _fresh(figure: go.Figure) -> go.Figure:
@@ -164,11 +145,10 @@ def _mixer(lesson: Lesson) -> Page:
     mixer = lesson.ensemble.mixer
     members, rank = mixer.shape
     most = 3 if mixer.imag.round(2).any() else 4
-    rows = [
-        [latex.number(entry, 2).strip("()") for entry in row[:most]] + [r"\cdots"] * (rank > most)
-        for row in mixer[:_MOST_LINES]
-    ] + [[r"\vdots"]] * (members > _MOST_LINES)
-    entries = r" \\ ".join(" & ".join(row) for row in rows)
+    corner = mixer[: _MOST_LINES + 1, : most + 1]
+    cells = [[latex.number(entry, 2).strip("()") for entry in row] for row in corner]
+    rows = [" & ".join(_first(most, row, r"\cdots")) for row in cells]
+    entries = r" \\ ".join(_first(_MOST_LINES, rows, r"\vdots"))
     return Page(
         "Choose a mixer",
         f"Take any matrix U whose r columns are orthonormal. It has a row for each member of the "
@@ -221,17 +201,11 @@ def _members(lesson: Lesson) -> Page:
     )
 
 
-def _is_built_in(measure: Measure) -> bool:
-    """A user's subclass may inherit the name of one of ours, and compute something else."""
-    return type(measure) in {type(each) for each in (*MEASURES.values(), renyi(2))}
-
-
 def _schmidt(lesson: Lesson) -> Page:
     ensemble = lesson.ensemble
     measure, base = ensemble.measure, ensemble.base
-    is_known = _is_built_in(measure) and measure.name in _FORMULAS
-    formula = _FORMULAS[measure.name] if is_known else "m(q)" if measure.bipartite else r"m(\psi_i)"
-    formula = formula.format(log=r"\ln" if base == math.e else rf"\log_{{{base:g}}}")
+    formula = measure.formula or ("m(q)" if measure.bipartite else r"m(\psi_i)")
+    formula = formula.replace(r"\log", r"\ln" if base == math.e else rf"\log_{{{base:g}}}")
     first = rf"{measure.symbol}_i &= \textstyle {formula}"
 
     def value(i: int, index: str) -> str:
@@ -243,16 +217,16 @@ def _schmidt(lesson: Lesson) -> Page:
             "Measure each member",
             f"Each member is pure, so its {measure.quantity} is worked out from the whole ket.",
             [first, *_lines(lesson.present, value)],
-            _MEANINGS[measure.quantity] if is_known else f"This leads to the {measure.label}.",
+            measure.meaning if measure.formula else f"This leads to the {measure.label}.",
             [kets, bars.entanglements(ensemble)],
         )
 
     def line(i: int, index: str) -> str:
-        weights = [latex.number(q) for q in ensemble.schmidt[i, :3]]
-        listed = r",\ ".join(weights + [r"\ldots"] * (ensemble.schmidt.shape[1] > 3))
+        weights = [latex.number(q) for q in ensemble.schmidt[i, :4]]
+        listed = r",\ ".join(_first(3, weights, r"\ldots"))
         return rf"{value(i, index)},\quad q = ({listed})"
 
-    if is_known:
+    if measure.formula:
         after = (
             "A single weight of 1 is a product state, with E = 0. The more evenly the weights are "
             "spread, the more entangled the ket."
@@ -271,9 +245,9 @@ def _schmidt(lesson: Lesson) -> Page:
 
 def _average(lesson: Lesson) -> Page:
     ensemble, present, symbol = lesson.ensemble, lesson.present, lesson.ensemble.measure.symbol
-    pairs = [(ensemble.probabilities[i], ensemble.entanglements[i]) for i in present[:4]]
+    pairs = [(ensemble.probabilities[i], ensemble.entanglements[i]) for i in present[:5]]
     terms = [rf"{latex.number(p)} \times {latex.number(value)}" for p, value in pairs]
-    terms += [r"\cdots"] * (len(present) > 4)
+    terms = _first(4, terms, r"\cdots")
     rest = [r"&\quad {}+ " + " + ".join(terms[2:])] if terms[2:] else []
     return Page(
         "Average over the members",

@@ -20,7 +20,7 @@ _ROUNDING = 1e-7
 
 
 class _Ballot(ScriptWidget):
-    """Asks, and explains. The page has all that it needs for both."""
+    """The question with its buttons and explanations, which the page handles by itself."""
 
     works_offline = True
     _esm = script("panels/predict/predict.js")
@@ -90,7 +90,7 @@ class Predict(Publishable):
         self._veil = w.VBox(
             [self._as_widget(each) for each in hidden],
             layout={"display": "none"},
-            _dom_classes=["rw-reveal"] * bool(hidden),
+            _dom_classes=["rw-reveal"] if hidden else [],
         )
         super().__init__([*self._own[:2], self._veil], _dom_classes=["rw-panel", "rw-predict"])
         self._ballot.observe(self._on_click, "chosen")

@@ -1,5 +1,1 @@
 """The roof as geometry."""
-
-from .panel import RoofPanel
-
-__all__ = ["RoofPanel"]

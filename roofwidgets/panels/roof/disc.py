@@ -17,7 +17,7 @@ _LONGEST_NAME = 32
 
 
 class DiscView(Drawing):
-    """`table` and `scene` are the Table and Scene of disc_geometry.js.
+    """The disc's drawing. `table` and `scene` are the Table and Scene of disc_geometry.js.
 
     A `move` has `rho` as {x, y}, and the `direction` from there to the chord's first end.
     """

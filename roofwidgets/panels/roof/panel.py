@@ -257,7 +257,8 @@ class RoofPanel(MixingPanel):
         solver = self._solver_text()
         cut_short = self.result and self.result.stop_reason in CUT_SHORT
         if picture == "disc":
-            solver += ", stopped early" * bool(cut_short)
+            if cut_short:
+                solver += ", stopped early"
             self._disc_view.show(self._disc_for(ensemble.mixer), ensemble, solver)
             self._left.figure = self._right.figure = None
             self._facts.value = ""

@@ -46,8 +46,8 @@ _CAPTIONS = {
     "bends the wrong way, the roof spans it with a straight line.",
 }
 _FREE = {
-    "coherence": " The roof is zero on the green axis, where ρ is diagonal.",
-    "magic": " The roof is zero in the green octahedron, the mixtures of stabiliser states.",
+    "axis": " The roof is zero on the green axis, where ρ is diagonal.",
+    "octahedron": " The roof is zero in the green octahedron, the mixtures of stabiliser states.",
 }
 _V1 = " The ket v₁ is the eigenvector on ρ's side of the ball."
 _CHI = " The ket χ marks the direction in which the roof rises fastest at ρ."
@@ -58,10 +58,11 @@ def caption(picture: str, ensemble: Ensemble, scenery: Scenery | None) -> str:
     words = {"label": measure.label, "extreme": "highest" if measure.maximise else "lowest"}
     words["pole"] = scenery.pole_name if scenery else "one ket"
     if picture == "ball" and is_qubit(state):
-        text = _CAPTIONS["qubit"].format(**words, free=_FREE.get(measure.quantity, ""))
+        text = _CAPTIONS["qubit"].format(**words, free=_FREE.get(measure.free_shape, ""))
         return text + {"χ": _CHI, "v₁": _V1}.get(words["pole"], "")
     if picture == "ball":
         basis = shown_basis(state, measure)
         rows = np.diag(state.eigenvalues**-0.5)
         words["v1"], words["v2"] = (ket_text(basis, row, decimals=2) for row in rows)
-    return _CAPTIONS[picture].format(**words) + _CHI * (words["pole"] == "χ")
+    text = _CAPTIONS[picture].format(**words)
+    return text + _CHI if words["pole"] == "χ" else text

@@ -1,5 +1,1 @@
 """The solver panel."""
-
-from .panel import SolverPanel
-
-__all__ = ["SolverPanel"]

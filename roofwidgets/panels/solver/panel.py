@@ -12,7 +12,7 @@ from ...figures import search, style
 from ...figures.ensemble import members
 from ...figures.population import population_figure
 from ...publish.inputs import Buttons, Input, Slider
-from ...solver.settings import Settings, checked_seed
+from ...solver.settings import Settings, checked_seed, checked_settings
 from ...teaching.population import population_of
 from ...widgets.controls import (
     button,
@@ -89,10 +89,7 @@ class SolverPanel(Panel):
     def __init__(
         self, state: Any = None, *, settings: Settings | None = None, seed: int = 0, **options: Any
     ) -> None:
-        if not isinstance(settings, Settings | None):
-            raise ValueError(
-                f"settings must be a Settings, such as Settings(k=4), not {settings!r}."
-            )
+        checked_settings(settings)
         seed = checked_seed(seed)
         if state is None:
             reading = take_reading(options)

@@ -95,7 +95,7 @@ class RunLog:
         return self._solve(run.settings, run.seed, callback)
 
     def find_goal(self, stopped: Callable[[], bool]) -> None:
-        """Without a closed form, a weak run would look perfect beside itself: ask the default."""
+        """Without a closed form, get a default solve's value to measure the errors from."""
         if self._exact is not None or self._best_known or stopped():
             return
         for run in self.runs:

@@ -26,7 +26,7 @@ def has_cuts(sourced: SourcedState, measure: Measure) -> bool:
 
 
 class CutControls(w.VBox):
-    """Calls ``choose(keep, part)``. `watch` attaches a handler to a button."""
+    """The cut's buttons and map. They call ``choose(keep, part)``; `watch` adds a handler."""
 
     def __init__(self, choose: Callable[[list[int], list[int]], object], watch: Callable) -> None:
         self.buttons = toolbar()
@@ -101,8 +101,8 @@ class CutControls(w.VBox):
             each.description = f"{n}: {place}"
             each.tooltip = f"Subsystem {n}, of dimension {dims[n]}, is {_PLACES[place]}"
             each._dom_classes = [f"rw-side-{place.lower()}"]
-        lacking = " and ".join(side for side in "AB" if side not in self._places)
-        warning = f"Nothing is on side {lacking} yet, so the last cut is still shown." * bool(
-            lacking
-        )
-        self._words.value = markup.soft(_HOW) + markup.note(warning, "warning")
+        words = markup.soft(_HOW)
+        if lacking := " and ".join(side for side in "AB" if side not in self._places):
+            warning = f"Nothing is on side {lacking} yet, so the last cut is still shown."
+            words += markup.note(warning, "warning")
+        self._words.value = words

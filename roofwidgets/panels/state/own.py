@@ -32,7 +32,7 @@ _REPAIRS = [("none", ""), ("nearest state", "nearest"), ("clip eigenvalues at 0"
 
 
 class PasteBox(ScriptWidget):
-    """Sends its text, or a file, as a message with a name, a size and (if it fits) the bytes."""
+    """A box to paste or upload into. Its message has a name, a size and any bytes that fit."""
 
     _esm = script("panels/state/paste.js")
     text = traitlets.Unicode().tag(sync=True)
@@ -41,7 +41,7 @@ class PasteBox(ScriptWidget):
 
 
 class OwnState(w.VBox):
-    """Remembers the last input, good or bad, so that new dims or a repair can be tried on it."""
+    """The paste box and its options. It keeps the last input, to try other options on it."""
 
     def __init__(self, repair: str | None) -> None:
         self.paste = PasteBox(_dom_classes=["rw-paste"])

@@ -27,7 +27,7 @@ from ..base.follower import Follower
 from ..base.sourced import SourcedState
 from ..base.subject import Problem
 from . import summary
-from .cut import CutControls, has_cuts
+from .cut import CutControls
 from .family import FamilyControls
 from .own import OwnState
 from .proof import ProofControls
@@ -174,22 +174,7 @@ class StatePanel(FamilyPanel):
         self._code.text = f"import roofwidgets as rw\n\n{summary.code_of(chosen)}"
         set_visible(self._builder, chosen.family is not None)
         set_visible(self._own, chosen.family is None)
-        self._set_hint(self._advice())
-
-    def _advice(self) -> str:
-        measure, quantity = self._measure, self._measure.quantity
-        if self._sourced.family is None and has_cuts(self._sourced, measure):
-            return "Click the map below to see one pair alone." * self._is_offered("cut")
-        if self._sourced.family is None:
-            offered = self._is_offered("family")
-            return "Paste a ket or a density matrix and press Read, or upload a file." * offered
-        if not self._sourced.values:
-            return "Compare the negativity with the proven lower bound." * measure.bipartite
-        if self._sourced.family.steps and self._is_offered("play"):
-            return f"Press Play, or click a point of the curve. When is the {quantity} largest?"
-        if self._is_offered("parameters"):
-            return f"Drag a slider to find where the {quantity} ends. Can you tell from ρ alone?"
-        return ""
+        self._set_hint(summary.hint(chosen, self._measure, self._is_offered))
 
     def _adopt_slider(self, name: str, slider: w.Widget) -> None:
         self._watch(slider, lambda: self._subject.slide(self._builder.sliders.values))

@@ -15,7 +15,7 @@ _NARROWEST = 1e-10
 
 
 class ProofControls(w.Box):
-    """The bar's whole length is the interval as it was when the button was pressed."""
+    """The button, and a bar whose whole length is the interval before the proof began."""
 
     def __init__(self) -> None:
         self.button = button("Prove it")
@@ -37,8 +37,9 @@ class ProofControls(w.Box):
         self.button.tooltip = why_no_proof(state, measure) or "Raise the proven lower bound"
         self.width = min(WIDTH, 10.0 ** math.floor(math.log10(max(left, _NARROWEST) / 2)))
         reason = reason_against(state, measure)
-        self.button.disabled = bool(reason) or left <= _NARROWEST
-        self._bar.value = markup.soft(reason or "The bounds already meet." * (left <= _NARROWEST))
+        if not reason and left <= _NARROWEST:
+            reason = "The bounds already meet."
+        self.button.disabled, self._bar.value = bool(reason), markup.soft(reason)
 
     def begin(self, result: Result) -> None:
         self.button.disabled = True

@@ -1,6 +1,7 @@
 """What the state panel writes about a state and its roof."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,13 +15,31 @@ from ...solver.history import StopReason
 from ...widgets import markup
 from ..base.follower import draft_text
 from ..base.sourced import SourcedState
+from .cut import has_cuts
 
 _MOST_ENTRIES_IN_CODE = 1024
+_PASTE = "Paste a ket or a density matrix and press Read, or upload a file."
 _VERDICTS = {
     "entangled": "Proven entangled across the cut.",
     "separable": "Separable across the cut: the solver found a mixture of product states.",
     "undecided": "Not proven entangled, and no mixture of product states was found.",
 }
+
+
+def hint(sourced: SourcedState, measure: Measure, is_offered: Callable[[str], bool]) -> str:
+    """What to try, with the controls that are offered."""
+    quantity = measure.quantity
+    if sourced.family is None and has_cuts(sourced, measure):
+        return "Click the map below to see one pair alone." if is_offered("cut") else ""
+    if sourced.family is None:
+        return _PASTE if is_offered("family") else ""
+    if not sourced.values:
+        return "Compare the negativity with the proven lower bound." if measure.bipartite else ""
+    if sourced.family.steps and is_offered("play"):
+        return f"Press Play, or click a point of the curve. When is the {quantity} largest?"
+    if is_offered("parameters"):
+        return f"Drag a slider to find where the {quantity} ends. Can you tell from ρ alone?"
+    return ""
 
 
 def state_facts(state: State, has_cut: bool) -> str:
@@ -40,14 +59,11 @@ def state_facts(state: State, has_cut: bool) -> str:
 
 def headline(measure: Measure, value: str, remark: str = "") -> str:
     """The roof's value, in large type."""
+    title = measure.label[:1].upper() + measure.label[1:]
     return (
-        f'<div class="rw-headline"><span>{markup.escape(title(measure))}</span>'
+        f'<div class="rw-headline"><span>{markup.escape(title)}</span>'
         f"<b>{markup.escape(value)}</b>{markup.soft(remark)}</div>"
     )
-
-
-def title(measure: Measure) -> str:
-    return measure.label[:1].upper() + measure.label[1:]
 
 
 def value_text(result: Result, measure: Measure) -> str:
@@ -94,8 +110,8 @@ def draft_facts(draft: Result, measure: Measure) -> str:
 
 def _answer(result: Result, measure: Measure, remark: str, tiles: dict[str, str]) -> str:
     hints = [note for note in result.notes if note.startswith(CUTOFF_NOTE)]
-    hint = markup.note(" ".join(hints), "warning")
-    return headline(measure, value_text(result, measure), remark) + markup.facts(tiles) + hint
+    cutoff = markup.note(" ".join(hints), "warning")
+    return headline(measure, value_text(result, measure), remark) + markup.facts(tiles) + cutoff
 
 
 def bounds_text(result: Result, decimals: int = 6) -> str:
@@ -130,7 +146,7 @@ def _written_out(state: State) -> str:
         )
     kets = (state.factor / np.sqrt(state.eigenvalues)).T
     kets = kets if kets.imag.any() else kets.real
-    part = f"    part={list(state.part)},\n" * bool(state.part)
+    part = f"    part={list(state.part)},\n" if state.part else ""
     rows = "".join(f"        {ket!r},\n" for ket in kets.tolist())
     return (
         f"rho = rw.State.from_ensemble(\n    {state.eigenvalues.tolist()!r},\n"

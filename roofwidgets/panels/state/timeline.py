@@ -22,7 +22,7 @@ from ..base.sourced import SourcedState
 
 
 class Timeline(w.VBox):
-    """Shows itself for a family that has steps. `step` moves the panel to new values."""
+    """Play and the curve, for a family that has steps. `step` moves the panel to new values."""
 
     def __init__(self, step: Callable[[dict[str, Any]], object]) -> None:
         self.play = w.ToggleButton(description="Play", tooltip="Step through the states")
