@@ -36,7 +36,7 @@ class Measure(ABC):
     quantity = "value"
     symbol = "m"
     #: For the lesson: m(ψᵢ) in LaTeX, with q for the Schmidt weights, and a sentence on its zeros.
-    formula = meaning = ""
+    latex_formula = lesson_remark = ""
     #: For one qubit, the shape in the Bloch ball on which the roof is zero: "axis" or "octahedron".
     free_shape = ""
     #: A result says whether the state is entangled across its cut, if it has one.
@@ -71,7 +71,7 @@ class Measure(ABC):
     def __init_subclass__(cls) -> None:
         # Bounds, closed forms and proofs go by these, and a parent's need not hold for its child.
         defaults = {"name": "custom", "label": f"convex roof of {cls.__name__}", "concave_up_to": 0}
-        defaults["formula"] = ""
+        defaults["latex_formula"] = ""
         for attribute in defaults.keys() - vars(cls).keys():
             setattr(cls, attribute, defaults[attribute])
 
@@ -106,7 +106,7 @@ class Measure(ABC):
         """
         return None
 
-    def cost(self, dims: tuple[int, ...]) -> float | None:
+    def ket_cost(self, dims: tuple[int, ...]) -> float | None:
         """About how many multiplications one ket takes. None if as many as its Schmidt weights."""
         return None
 

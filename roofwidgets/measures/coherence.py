@@ -13,7 +13,7 @@ class CoherenceMeasure(Measure):
     """Is concave in the populations, and so blind to every phase and to the subsystems."""
 
     quantity = "coherence"
-    meaning = (
+    lesson_remark = (
         "A basis state |n⟩ has C = 0. The more evenly a ket is spread over the basis, the more "
         "coherence it has."
     )
@@ -48,7 +48,7 @@ class Coherence(CoherenceMeasure):
     """The entropy −Σ |ψⱼ|² log |ψⱼ|²."""
 
     name = "coherence"
-    formula = r"-\sum_n |\langle n|\psi_i\rangle|^2 \log |\langle n|\psi_i\rangle|^2"
+    latex_formula = r"-\sum_n |\langle n|\psi_i\rangle|^2 \log |\langle n|\psi_i\rangle|^2"
     label = "coherence of formation"
     entropic = True
 
@@ -70,7 +70,7 @@ class GeometricCoherence(CoherenceMeasure):
     """1 − max |ψⱼ|²."""
 
     name = "geometric-coherence"
-    formula = r"1 - \max_n |\langle n|\psi_i\rangle|^2"
+    latex_formula = r"1 - \max_n |\langle n|\psi_i\rangle|^2"
     label = "geometric coherence"
 
     def costs(self, populations: np.ndarray) -> np.ndarray:

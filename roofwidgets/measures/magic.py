@@ -17,10 +17,10 @@ class Magic(Measure):
     """The linear stabiliser entropy 1 − Σ ⟨P⟩⁴/2ⁿ, with the sum over all Pauli strings P."""
 
     name = "magic"
-    formula = r"1 - 2^{-n} \sum_P \langle\psi_i|P|\psi_i\rangle^4"
+    latex_formula = r"1 - 2^{-n} \sum_P \langle\psi_i|P|\psi_i\rangle^4"
     label = "magic"
     quantity = "magic"
-    meaning = (
+    lesson_remark = (
         "The sum is over all Pauli strings P on the n qubits. A stabiliser state, such as |0⟩ or "
         "|+⟩, has M = 0."
     )
@@ -32,7 +32,7 @@ class Magic(Measure):
     # The phase gate permutes the Pauli strings, and no finer phase does.
     phase_order = 4
 
-    def cost(self, dims: tuple[int, ...]) -> float:
+    def ket_cost(self, dims: tuple[int, ...]) -> float:
         return 40 * math.prod(dims) ** 2 + 1000
 
     def check(self, dims: tuple[int, ...]) -> None:

@@ -20,7 +20,7 @@ class MultipartiteMeasure(Measure):
     """Is unchanged by a unitary on any one party."""
 
     quantity = "entanglement"
-    meaning = "A fully product state has E = 0."
+    lesson_remark = "A fully product state has E = 0."
     symbol = "E"
     phase_order = 0
 
@@ -29,7 +29,7 @@ class ThreeTangle(MultipartiteMeasure, CuspedMeasure):
     """4|Det ψ|, with Det Cayley's hyperdeterminant (Coffman, Kundu and Wootters)."""
 
     name = "three-tangle"
-    formula = r"4\,|\operatorname{Det} \psi_i|"
+    latex_formula = r"4\,|\operatorname{Det} \psi_i|"
     label = "three-tangle"
 
     def check(self, dims: tuple[int, ...]) -> None:
@@ -61,7 +61,7 @@ class RootThreeTangle(ThreeTangle):
     """√(4|Det ψ|). Unlike the three-tangle, it scales as a probability under local filters."""
 
     name = "root-three-tangle"
-    formula = r"\sqrt{4\,|\operatorname{Det} \psi_i|}"
+    latex_formula = r"\sqrt{4\,|\operatorname{Det} \psi_i|}"
     label = "root three-tangle"
     has_verdict = False
     power = 0.5
@@ -74,11 +74,11 @@ class MultipartiteGeometric(MultipartiteMeasure):
     """
 
     name = "multipartite-geometric"
-    formula = r"1 - \max_{a, b, \ldots} |\langle a, b, \ldots|\psi_i\rangle|^2"
+    latex_formula = r"1 - \max_{a, b, \ldots} |\langle a, b, \ldots|\psi_i\rangle|^2"
     label = "multipartite geometric entanglement"
     has_verdict = False
 
-    def cost(self, dims: tuple[int, ...]) -> float:
+    def ket_cost(self, dims: tuple[int, ...]) -> float:
         return 200 * len(dims) * (math.prod(dims) + 100)
 
     def check(self, dims: tuple[int, ...]) -> None:

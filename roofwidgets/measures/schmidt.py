@@ -94,7 +94,7 @@ class Formation(SchmidtMeasure):
     """The entropy −Σ q log q."""
 
     name = "formation"
-    formula = r"-\sum_n q_n \log q_n"
+    latex_formula = r"-\sum_n q_n \log q_n"
     label = "entanglement of formation"
     concave_up_to = math.inf
     entropic = True
@@ -114,7 +114,7 @@ class Assistance(Formation):
     """The largest average entropy."""
 
     name = "assistance"
-    formula = Formation.formula
+    latex_formula = Formation.latex_formula
     label = "entanglement of assistance"
     maximise = True
 
@@ -123,7 +123,7 @@ class Tangle(SchmidtMeasure):
     """2(1 − Σq²)."""
 
     name = "tangle"
-    formula = r"2\,(1 - \sum_n q_n^2)"
+    latex_formula = r"2\,(1 - \sum_n q_n^2)"
     label = "tangle"
     concave_up_to = math.inf
 
@@ -136,7 +136,7 @@ class Concurrence(Tangle):
     """√(2(1 − Σq²))."""
 
     name = "concurrence"
-    formula = r"\sqrt{2\,(1 - \sum_n q_n^2)}"
+    latex_formula = r"\sqrt{2\,(1 - \sum_n q_n^2)}"
     label = "concurrence"
     concave_up_to = math.inf
     kinked = True
@@ -151,7 +151,7 @@ class Negativity(SchmidtMeasure):
     """((Σ√q)² − 1) / 2, which is the sum of √(q q′) over pairs."""
 
     name = "negativity"
-    formula = r"\tfrac12 \big[(\sum_n \sqrt{q_n})^2 - 1\big]"
+    latex_formula = r"\tfrac12 \big[(\sum_n \sqrt{q_n})^2 - 1\big]"
     label = "convex-roof negativity"
     concave_up_to = math.inf
     kinked = True
@@ -167,7 +167,7 @@ class Geometric(SchmidtMeasure):
     """1 − max q."""
 
     name = "geometric"
-    formula = r"1 - \max_n q_n"
+    latex_formula = r"1 - \max_n q_n"
     label = "geometric entanglement"
     concave_up_to = math.inf
 
@@ -181,7 +181,7 @@ class Renyi(SchmidtMeasure):
     """log(Σ qᵅ) / (1 − α)."""
 
     name = "renyi"
-    formula = r"\tfrac{1}{1-\alpha} \log \sum_n q_n^\alpha"
+    latex_formula = r"\tfrac{1}{1-\alpha} \log \sum_n q_n^\alpha"
     entropic = True
 
     def __init__(self, alpha: float) -> None:

@@ -129,7 +129,7 @@ def _weighted_ket(probability: float, ket: Any) -> np.ndarray:
 
 def affordable_members(state: State, measure: Measure) -> int:
     """How many pure states can be evaluated without a pause that a user would feel."""
-    if cost := measure.cost(state.dims):
+    if cost := measure.ket_cost(state.dims):
         return int(_BUDGET / cost)
     if not is_built_in(measure):
         return int(min(2000, _BUDGET / (state.rank * math.prod(state.dims))))

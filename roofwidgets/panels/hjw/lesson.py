@@ -204,7 +204,7 @@ def _members(lesson: Lesson) -> Page:
 def _schmidt(lesson: Lesson) -> Page:
     ensemble = lesson.ensemble
     measure, base = ensemble.measure, ensemble.base
-    formula = measure.formula or ("m(q)" if measure.bipartite else r"m(\psi_i)")
+    formula = measure.latex_formula or ("m(q)" if measure.bipartite else r"m(\psi_i)")
     formula = formula.replace(r"\log", r"\ln" if base == math.e else rf"\log_{{{base:g}}}")
     first = rf"{measure.symbol}_i &= \textstyle {formula}"
 
@@ -217,7 +217,9 @@ def _schmidt(lesson: Lesson) -> Page:
             "Measure each member",
             f"Each member is pure, so its {measure.quantity} is worked out from the whole ket.",
             [first, *_lines(lesson.present, value)],
-            measure.meaning if measure.formula else f"This leads to the {measure.label}.",
+            measure.lesson_remark
+            if measure.latex_formula
+            else f"This leads to the {measure.label}.",
             [kets, bars.entanglements(ensemble)],
         )
 
@@ -226,7 +228,7 @@ def _schmidt(lesson: Lesson) -> Page:
         listed = r",\ ".join(_first(3, weights, r"\ldots"))
         return rf"{value(i, index)},\quad q = ({listed})"
 
-    if measure.formula:
+    if measure.latex_formula:
         after = (
             "A single weight of 1 is a product state, with E = 0. The more evenly the weights are "
             "spread, the more entangled the ket."
