@@ -68,6 +68,8 @@ class Request:
         self.limit = math.inf
         self.timed_out = False
         self.in_background = False
+        #: Whether only its end is seen, as in a recording.
+        self.is_recorded = getattr(_this_thread, "does_the_work", False)
         self._began = time.monotonic()
         self._next_frame = -math.inf
 
@@ -143,7 +145,7 @@ class Runner:
             self._newest = request
             self._joblib = _joblib_choice() or self._joblib
             self._on_busy(True)
-            if not (self.synchronous or getattr(_this_thread, "does_the_work", False)):
+            if not (self.synchronous or request.is_recorded):
                 self._waiting, request.in_background = request, True
                 if self._thread is None:
                     self._thread = threading.Thread(

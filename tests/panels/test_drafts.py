@@ -119,6 +119,11 @@ def test_a_drag_that_outruns_a_slow_model_shows_states_on_the_way(make, hand):
     assert panel.result.value == pytest.approx(exact(0.8), abs=1e-7)
 
 
+def test_the_digits_of_a_large_state_start_from_its_draft(make):
+    panel = make(rw.StatePanel, rw.states.isotropic(0.6, d=4))
+    assert panel.result.history[0].value == pytest.approx(panel.result.value, abs=2e-3)
+
+
 def test_a_synchronous_panel_ends_with_the_digits(make):
     panel = make(rw.StatePanel, [qutrits(0.5), qutrits(0.6)])
     panel.controls["index"].value = 1

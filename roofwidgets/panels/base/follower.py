@@ -9,6 +9,7 @@ from ...results import Progress, Result
 from ...results.summary import DRAFT_DECIMALS
 from ...roof import solve
 from ...solver.history import CUT_SHORT
+from ...solver.tuning import EASY_RANK
 from ...widgets import markup
 from ...widgets.runner import Request
 
@@ -37,8 +38,9 @@ class Follower:
 
     def digits(self, state: State, **options: Any) -> Result:
         """As `solve`. A drag cuts solves short, and what they had found still helps the next."""
-        # The first result is that of a plain `solve`, so that a user can get it again.
-        start = self._last if self._has_solved and state.rank > _QUICK_RANK else None
+        # A small state's first result is that of a plain `solve`, so that a user can get it again.
+        from_scratch = state.rank <= (_QUICK_RANK if self._has_solved else EASY_RANK)
+        start = None if from_scratch else self._last
         self._last, self._has_solved = solve(state, start=start, **options), True
         self._lags = self._last.stop_reason in CUT_SHORT or self._last.seconds > _QUICK_SECONDS
         return self._last
@@ -61,7 +63,7 @@ class Follower:
         def stops_draft(progress: Progress) -> bool:
             return stops(progress) and time.monotonic() > grace
 
-        if state.rank > _QUICK_RANK or self._lags:
+        if (state.rank > _QUICK_RANK or self._lags) and not request.is_recorded:
             draft = self.draft(state, callback=stops_draft, **options)
             if draft.stop_reason not in CUT_SHORT:
                 on_draft(draft)
