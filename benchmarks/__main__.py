@@ -12,6 +12,7 @@ NAMES = [
     "proofs",
     "measures",
     "curves",
+    "maps",
     "scaling",
     "accuracy",
     "variants",

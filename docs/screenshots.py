@@ -18,6 +18,15 @@ start, losses = qutip.basis([2] * 5, [1, 0, 0, 0, 0]), [0.2 * spin for spin in s
 run = qutip.mesolve(hop + hop.dag(), start, np.linspace(0, 6, 61), losses)
 rw.Explorer(run, keep=[1, 2], values={"t": 1.2})
 """
+MAP = """
+import numpy as np, qutip
+light, atom = qutip.destroy(14) & qutip.qeye(2), qutip.qeye(14) & qutip.destroy(2)
+def rabi(coupling=0.75, temperature=0.2):
+    exchange = coupling * (light + light.dag()) * (atom + atom.dag())
+    return rw.states.gibbs(light.dag() * light + atom.dag() * atom + exchange, temperature)
+grid = {"coupling": np.linspace(0, 1.5, 31), "temperature": np.linspace(0.025, 0.6, 24)}
+rw.SweepPanel(rabi, grid, draft=True, controls=["parameters", "run"])
+"""
 PREDICT = """
 rw.Predict(
     "A singlet has the weight p = 0.4 in white noise. The state is",
@@ -42,6 +51,7 @@ PICTURES = {
     "roof": "rw.RoofPanel(picture='tetrahedron', start='best')",
     "solver": "rw.SolverPanel()",
     "sweep": "rw.SweepPanel(compare=('c', [1, 0.8, 0.6]))",
+    "map": MAP,
     "exercise": "rw.Exercise(rw.states.werner, between=(0, 1), event='birth', parameter='p')",
     "predict": PREDICT,
 }

@@ -100,6 +100,9 @@ CLAIMS = {
         assert max(row[2] for row in table.values()) < 1e-9
         cool, hot = ([block_formula(thermal(t, omega)) for omega in (5, 10, 20)] for t in (1, 2.7))
         assert cool == sorted(cool, reverse=True) and hot == sorted(hot)
+        diagram = shown[-2]._plot.figure.data[0]
+        last_alive = (np.array(diagram.z) > 1e-10).sum(axis=0)
+        assert np.argmax(diagram.z) == 0 and last_alive[0] < last_alive[-1] == last_alive.max()
         shown[-1].controls["parameter"].value = 1 / np.log(3)
         assert shown[-1].check()
     """,

@@ -1,7 +1,7 @@
 """A sweep's curves: the solver's points on the reference line, with their errors below."""
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
@@ -22,8 +22,31 @@ _OVERLAYS = {
 }
 # Without this, a curve that is zero throughout would be blown up to show its rounding noise.
 _HEIGHT = {"autorangeoptions": {"include": [0, 1e-3]}}
+_NO_ESTIMATE = {
+    "text": "A draft has no estimate of its error.",
+    "showarrow": False,
+    "xref": "paper",
+    "yref": "paper",
+    "y": 0.11,
+    "yanchor": "middle",
+}
+_BARE = {"showgrid": False, "zeroline": False, "tickmode": "auto"}
+_EXTRA_LOOKS = (
+    (style.PURPLE, "dashdot"),
+    (style.YELLOW, "longdash"),
+    (style.SKY, "longdashdot"),
+    (style.VERMILION, "solid"),
+)
 _PROVEN = "line-ew-open"
 _TRANSITION_SYMBOLS = {"birth": "triangle-up", "death": "triangle-down"}
+
+
+class Overlay(NamedTuple):
+    """A line over each curve. With `own_scale`, it is read off an axis on the right."""
+
+    label: str
+    curves: Sequence[Curve]
+    own_scale: bool = False
 
 
 def curves_figure(
@@ -33,6 +56,7 @@ def curves_figure(
     unit: str,
     overlays: Collection[str] = (),
     picked: tuple[Any, float] | None = None,
+    extras: Sequence[Overlay] = (),
 ) -> go.Figure:
     """Draw curves over one parameter. Each solver's point has its curve's index as customdata.
 
@@ -44,12 +68,16 @@ def curves_figure(
         for number, curve in enumerate(curves)
         for trace in _curve_traces(curve, number, several, overlays)
     ]
+    traces += _extra_traces(extras, several)
     traces += _transition_traces(curves)
     if several:
         traces += _keys(traces)
     if picked is not None:
         traces.append(ring(*picked))
-    title = style.escape(parameter)
+    title, right = style.escape(parameter), {}
+    if scaled := [each.label for each in extras if each.own_scale]:
+        name = style.quantity(scaled[0] if len(scaled) == 1 else "overlays", "", 26)
+        right["yaxis3"] = style.axis(name, overlaying="y", side="right", anchor="x", **_BARE)
     return style.figure(
         traces,
         xaxis=style.axis(title, anchor="y2", zeroline=False, **_span(curves)),
@@ -57,7 +85,9 @@ def curves_figure(
         yaxis2=style.axis("error", domain=[0, 0.22], anchor="x", **_decades(traces)),
         legend={"traceorder": "normal"},
         showlegend=True,
+        annotations=[_NO_ESTIMATE] if _are_all_unchecked(curves) else [],
         uirevision=f"{title} {quantity} {unit} {_span(curves)}",
+        **right,
     )
 
 
@@ -88,6 +118,12 @@ def timeline_figure(curve: Curve, parameter: str, quantity: str, unit: str, now:
         showlegend=False,
         margin={"l": 36},
     )
+
+
+def _are_all_unchecked(curves: Sequence[Curve]) -> bool:
+    """Whether there are only drafts, and some have no closed form to be compared with."""
+    lacking = any((curve.drafts & np.isnan(curve.references)).any() for curve in curves)
+    return lacking and not any(curve.finished.any() for curve in curves)
 
 
 def _positions(curve: Curve) -> Any:
@@ -153,6 +189,29 @@ def _curve_traces(
     if curve.witnessed.any():
         widths = curve.upper_bounds - curve.lower_bounds
         yield errors("proven error, at most", widths, symbol=_PROVEN, size=9)
+
+
+def _extra_traces(extras: Sequence[Overlay], several: bool) -> Iterator[Trace]:
+    for count, extra in enumerate(extras):
+        colour, dash = _EXTRA_LOOKS[count % len(_EXTRA_LOOKS)]
+        name = style.escape(extra.label)
+        if extra.own_scale:
+            name += " (right axis)"
+        if any(curve.drafts.any() for curve in extra.curves):
+            name += ", draft"
+        for number, curve in enumerate(extra.curves):
+            shade = style.colour(number) if several else colour
+            yield {
+                "type": "scatter",
+                "name": name,
+                "x": _positions(curve),
+                "y": curve.values,
+                "yaxis": "y3" if extra.own_scale else "y",
+                "mode": "lines",
+                "line": {"color": shade, "dash": dash, "width": 1.5},
+                "hoverinfo": "skip",
+                "showlegend": not several,
+            }
 
 
 def _band(x: np.ndarray, curve: Curve, colour: str) -> Trace:

@@ -15,14 +15,15 @@ Trace = dict[str, Any]
 
 # These show on every colour of the scale, and on light and dark pages.
 _EDGE_COLOUR = "#ff5a4f"
+_CURSOR_COLOUR = "rgba(255,255,255,0.85)"
 _MARK_COLOUR = "#b8b8b8"
 # What lies across an edge from the cells that are proven entangled.
 _EDGES = {
-    "separable": ("edge of the entangled region", "solid"),
-    "undecided": ("edge of what is proven entangled", "dot"),
+    "separable": ("edge of entanglement", "solid"),
+    "undecided": ("edge so far", "dot"),
 }
-# Without this, a map that is zero throughout would be coloured by its rounding noise.
-_LEAST_RANGE = 1e-3
+# Without these, a map that is zero throughout would be coloured by its errors.
+_LEAST_RANGE, _LEAST_RANGE_OF_DRAFTS = 1e-3, 1e-2
 
 
 class MapAxis:
@@ -33,7 +34,7 @@ class MapAxis:
     """
 
     def __init__(self, grid: Grid, name: str) -> None:
-        values = grid.array(name)
+        values, self.values = grid.array(name), grid.axes[name]
         self.labels: list[str] | None = None
         self.order = np.arange(len(values))
         self.centres = self.order.astype(float)
@@ -48,6 +49,16 @@ class MapAxis:
         else:
             self.borders = _borders(self.centres)
 
+    def position(self, value: Any) -> float:
+        """Where a value of the parameter is drawn."""
+        if self.labels is None:
+            return float(value)
+        return self.values.index(value) if value in self.values else -1
+
+    def nearest(self, position: float) -> int:
+        """The place on the grid of the cell at a position, or of the nearest one."""
+        return int(self.order[np.searchsorted(self.borders[1:-1], position)])
+
     def layout(self, title: str) -> dict[str, Any]:
         """The axis for plotly. It spans all the cells, however few are solved."""
         ends = self.borders[[0, -1]]
@@ -59,49 +70,123 @@ class MapAxis:
         return axis | {"range": ends.tolist()}
 
 
-def map_figure(samples: Samples, titles: Sequence[str], quantity: str, unit: str) -> go.Figure:
-    """The heat map of a grid with two axes, of which the first runs across."""
+def map_figure(
+    samples: Samples,
+    titles: Sequence[str],
+    quantity: str,
+    unit: str,
+    stand_ins: np.ndarray | None = None,
+    cursor: Sequence[Any] | None = None,
+) -> go.Figure:
+    """The heat map of a grid with two axes, of which the first runs across.
+
+    `stand_ins` has for each point the index of the one to paint there, while the map is coarse.
+    `cursor` has the two values at which to draw a cross.
+    """
     if not len(samples.grid):
         return style.message("This map has no points.")
     across, up = (MapAxis(samples.grid, name) for name in samples.grid.names)
+    painted = np.arange(len(samples.grid)) if stand_ins is None else stand_ins
+    axes = {"xaxis": across.layout(titles[0]), "yaxis": up.layout(titles[1])}
     return style.figure(
-        map_traces(samples, samples.values, across, up, quantity, unit),
-        xaxis=across.layout(titles[0]),
-        yaxis=up.layout(titles[1]),
+        _map_traces(samples, painted, across, up, quantity, unit),
+        shapes=_cross(across.position(cursor[0]), up.position(cursor[1])) if cursor else [],
         showlegend=True,
+        margin={"t": 48},
+        # A zoom by hand lasts until the axes change.
+        uirevision=str(axes),
+        **axes,
     )
 
 
-def map_traces(
-    samples: Samples, colours: np.ndarray, across: MapAxis, up: MapAxis, quantity: str, unit: str
+def cuts_figure(
+    samples: Samples, places: Sequence[int], titles: Sequence[str], held: Sequence[str], unit: str
+) -> go.Figure:
+    """The row and the column of a map through one cell. `held` has its two values in words."""
+    indices = np.arange(len(samples.grid)).reshape(samples.grid.shape)
+    cuts, captions = (indices[:, places[1]], indices[places[0]]), _captions(samples)
+    traces: list[Trace] = []
+    layout: dict[str, Any] = {"annotations": [], "shapes": []}
+    for side, (suffix, domain) in enumerate((("", [0.62, 1]), ("2", [0, 0.38]))):
+        axis, x, y = MapAxis(samples.grid, samples.grid.names[side]), f"x{suffix}", f"y{suffix}"
+        cut = cuts[side][axis.order]
+        lowest, highest = _span(samples.values[cut], samples.drafts[cut].any())
+        heights = [lowest - 0.06 * (highest - lowest), highest + 0.06 * (highest - lowest)]
+        note = f"at {style.escape(held[1 - side])}"
+        if samples.drafts[cut].any():
+            note += " (rings are drafts)"
+        symbols = np.where(samples.drafts[cut], "circle-open", "circle").tolist()
+        traces.append(
+            {
+                "type": "scatter",
+                "x": axis.centres,
+                "y": samples.values[cut],
+                "xaxis": x,
+                "yaxis": y,
+                "mode": "lines+markers",
+                "connectgaps": not samples.failed[cut].any(),
+                "line": {"color": style.BLUE, "width": 1},
+                "marker": {"size": 5, "symbol": symbols},
+                "text": captions[cut].tolist(),
+                "hovertemplate": "%{x}<br>%{text}<extra></extra>",
+            }
+        )
+        fixed = {"fixedrange": True}
+        layout[f"xaxis{suffix}"] = axis.layout(titles[side]) | fixed | {"anchor": y}
+        layout[f"yaxis{suffix}"] = style.axis(unit, domain=domain, range=heights, anchor=x) | fixed
+        corner = {"xref": f"{x} domain", "x": 0, "yref": f"{y} domain", "y": 1, "yanchor": "bottom"}
+        layout["annotations"].append({"text": note, "showarrow": False} | corner)
+        here = axis.position(axis.values[places[side]])
+        line = {"type": "line", "line": {"color": style.GREY, "width": 1}, "y0": 0, "y1": 1}
+        layout["shapes"].append(line | {"xref": x, "x0": here, "x1": here, "yref": f"{y} domain"})
+    return style.figure(traces, showlegend=False, uirevision=str(layout), **layout)
+
+
+def _cross(x: float, y: float) -> list[dict[str, Any]]:
+    line = {"type": "line", "line": {"color": _CURSOR_COLOUR, "width": 1}}
+    return [
+        line | {"x0": x, "x1": x, "yref": "y domain", "y0": 0, "y1": 1},
+        line | {"y0": y, "y1": y, "xref": "x domain", "x0": 0, "x1": 1},
+    ]
+
+
+def _span(values: np.ndarray, is_draft: Any) -> tuple[float, float]:
+    """The range to draw. It starts at zero, unless a user's measure goes below that."""
+    known = values[np.isfinite(values)]
+    lowest = float(known.min(initial=0))
+    least = _LEAST_RANGE_OF_DRAFTS if is_draft else _LEAST_RANGE
+    return lowest, float(known.max(initial=lowest + least))
+
+
+def _map_traces(
+    samples: Samples, painted: np.ndarray, across: MapAxis, up: MapAxis, quantity: str, unit: str
 ) -> list[Trace]:
-    """The cells, the edges and the marks. `colours` holds the value to paint in each cell."""
+    """The cells, the edges and the marks."""
 
     def cells(flat: np.ndarray) -> np.ndarray:
         return flat.reshape(samples.grid.shape)[np.ix_(across.order, up.order)]
 
     is_draft = samples.drafts.any()
-    known = colours[np.isfinite(colours)]
-    lowest = float(known.min(initial=0))
+    lowest, highest = _span(samples.values, is_draft)
     title = style.quantity(quantity, unit, 40) + (", draft" if is_draft else "")
     heat = {
         "type": "heatmap",
         "name": "draft" if is_draft else "solver",
         "x": across.centres,
         "y": up.centres,
-        "z": cells(colours).T,
+        "z": cells(samples.values[painted]).T,
         "zmin": lowest,
-        "zmax": float(known.max(initial=lowest + _LEAST_RANGE)),
+        "zmax": highest,
         "text": cells(_captions(samples)).T.tolist(),
         "hovertemplate": "%{x}, %{y}<br>%{text}<extra></extra>",
         "colorscale": style.SEQUENTIAL,
         "colorbar": {"title": {"text": title, "side": "right"}, "thickness": 12, "outlinewidth": 0},
     }
     verdicts = cells(samples.verdicts)
-    traces = [heat, *_edges(verdicts, across, up)]
+    traces = [heat, *_edges(cells(samples.verdicts[painted]), across, up)]
     for name, marked, look in (
-        ("open: verdict undecided", verdicts == "undecided", {"size": 2.5}),
-        ("open: value only a bound", cells(samples.open_gaps), {"symbol": "circle-open"}),
+        ("undecided", verdicts == "undecided", {"size": 2.5}),
+        ("gap open", cells(samples.open_gaps), {"symbol": "circle-open"}),
         ("failed", cells(samples.failed), {"symbol": "x", "color": style.VERMILION}),
     ):
         if marked.any():

@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -47,9 +47,19 @@ def ensemble_table(ensemble: Ensemble) -> tuple[list[str], list[list[object]]]:
     ]
 
 
-def samples_as_csv(sweeps: Sequence[Samples], unit: str) -> str:
-    """A row for each point of sweeps that have the same axes, and a column for each axis."""
+def samples_as_csv(
+    sweeps: Sequence[Samples], unit: str, overlays: Mapping[str, Sequence[Samples]] | None = None
+) -> str:
+    """A row for each point of sweeps that have the same axes, and a column for each axis.
+
+    Each of the `overlays` has a line for each sweep, and gets a column.
+    """
     tables = [_columns(samples, unit) for samples in sweeps]
+    for label, lines in (overlays or {}).items():
+        title = f"{label}, draft" if any(line.drafts.any() for line in lines) else label
+        title = _unlike(list(tables[0]), title)
+        for table, line in zip(tables, lines, strict=True):
+            table[title] = _columns(line, unit)["value"]
     titles = [
         title
         for title in tables[0]

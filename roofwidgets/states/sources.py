@@ -5,8 +5,10 @@ import math
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Mapping, Sequence
-from numbers import Integral, Real
+from numbers import Integral, Number, Real
 from typing import Any
+
+import numpy as np
 
 from ..density import StateError
 from ..density.errors import quoted
@@ -39,12 +41,25 @@ def named_family(family: Any) -> Family:
     return FAMILIES[name]
 
 
+def expectations_of(source: Any) -> dict[str, tuple[Any, Any]]:
+    """The times and real parts of each of a run's `e_ops`, by label. Other sources have none."""
+    if isinstance(source, Family):
+        return getattr(source.function, "expectations", {})
+    stored = getattr(source, "average_e_data", None) or getattr(source, "e_data", {})
+    return {
+        key if isinstance(key, str) else f"e_ops[{key}]": (source.times, np.real(values))
+        for key, values in stored.items()
+        if all(isinstance(each, Number) for each in values)
+    }
+
+
 class _Series:
     """The state at each step of a run or a list."""
 
     __name__ = "the series"
 
-    def __init__(self, steps: Sequence[Any], states: Sequence[Any]) -> None:
+    def __init__(self, steps: Sequence[Any], states: Sequence[Any], expectations: Any) -> None:
+        self.expectations = expectations
         self._states = dict(zip(steps, states, strict=True))
 
     def __call__(self, **step: Any) -> Any:
@@ -66,7 +81,7 @@ def _of_series(series: Any) -> Family:
     step = Parameter(
         name, label, ordered[0], ordered[-1], ordered[0], choices=ordered, ordered=True
     )
-    return Family(_Series(steps, states), title, "", (step,), {}, name)
+    return Family(_Series(steps, states, expectations_of(series)), title, "", (step,), {}, name)
 
 
 class _Remembered:

@@ -163,6 +163,7 @@ class View {
     this.painting = false;
     if (this.removed) return this.release();
     if (fresh) this.graph.on?.("plotly_click", this.sendClick);
+    if (fresh) this.graph.on?.("plotly_relayout", this.sendBox);
     this.drawn = picture;
     this.makeRoomForLegend();
     this.element.dataset.paints = `${Number(this.element.dataset.paints ?? 0) + 1}`;
@@ -180,6 +181,13 @@ class View {
   /** @param {{points: Record<string, unknown>[]}} click */
   sendClick = ({ points: [{ curveNumber, pointNumber, x, y, z, customdata }] }) => {
     this.model.send({ trace: curveNumber, point: pointNumber ?? null, x, y, z, customdata });
+  };
+
+  /** @param {Record<string, unknown>} changed */
+  sendBox = (changed) => {
+    const ranges = ["xaxis", "yaxis"].map((axis) => [changed[`${axis}.range[0]`], changed[`${axis}.range[1]`]]);
+    const box = ranges.map((ends) => (ends.every(Number.isFinite) ? ends : null));
+    if (box.some(Boolean)) this.model.send({ box });
   };
 
   // When contexts run short, plots that are out of sight go without until they come back.

@@ -77,4 +77,8 @@ class Plot(ScriptWidget):
 
     def on_click(self, handler: Callable[[Click], object]) -> None:
         """Call `handler` with each point that is clicked."""
-        self.on_msg(lambda _plot, content, _buffers: handler(Click(**content)))
+        self.on_msg(lambda _plot, sent, _buffers: None if "box" in sent else handler(Click(**sent)))
+
+    def on_zoom(self, handler: Callable[[list[Any]], object]) -> None:
+        """Call `handler` with each box that is dragged: the new range of x and of y, or None."""
+        self.on_msg(lambda _plot, sent, _buffers: handler(sent["box"]) if "box" in sent else None)

@@ -13,7 +13,7 @@ import pytest
 import roofwidgets as rw
 from roofwidgets.density.qobj import load_qutip
 from roofwidgets.panels.sweep.plan import Plan
-from roofwidgets.panels.sweep.presets import PRESETS
+from roofwidgets.panels.sweep.presets import PRESETS, preset_plan
 from roofwidgets.states.catalogue import FAMILIES
 
 TIMES = np.linspace(0, 2 * np.pi, 9)
@@ -122,8 +122,8 @@ def test_overlays_unit_and_measure(make):
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_each_preset_builds_its_states(name):
-    for _, problem in Plan.of(**PRESETS[name]).problems():
-        assert len(problem) == len(Plan.of(**PRESETS[name]).parameters)
+    for _, problem in preset_plan(name).problems():
+        assert problem.grid.shape[0] == len(preset_plan(name).parameters)
         assert problem.state(len(problem) - 1).eigenvalues.sum() == pytest.approx(1)
 
 
@@ -281,7 +281,7 @@ def test_a_stale_sweep_never_overwrites_a_newer_one(make):
 def test_a_long_sweep_sends_few_frames_and_keeps_no_states(make, monkeypatch):
     monkeypatch.setattr("roofwidgets.widgets.runner.Request.stream", lambda _, show: show())
     monkeypatch.setattr(
-        "roofwidgets.panels.sweep.partial_curves._SECONDS_BETWEEN_SLOW_FRAMES", math.inf
+        "roofwidgets.panels.sweep.partial_sweep._SECONDS_BETWEEN_SLOW_FRAMES", math.inf
     )
     panel, frames = make(rw.SweepPanel, "werner", [1]), []
     panel._plot.observe(frames.append, "_json")

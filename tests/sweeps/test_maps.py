@@ -117,7 +117,7 @@ def test_refining_starts_from_each_draft_and_builds_only_the_states_that_failed(
 def test_the_edge_lies_between_the_verdicts(exact):
     shown = traces(exact.figure())
     np.testing.assert_array_equal(shown["solver"].z, exact.values.T)
-    edge, inside = shown["edge of the entangled region"], CONCURRENCE > 0
+    edge, inside = shown["edge of entanglement"], CONCURRENCE > 0
     assert len(edge.x) == 3 * (np.diff(inside, axis=0).sum() + np.diff(inside, axis=1).sum())
     for x0, x1, y0, y1 in zip(edge.x[::3], edge.x[1::3], edge.y[::3], edge.y[1::3], strict=True):
         # A small step to either side of the line, along its normal, lands in the two cells.
@@ -132,10 +132,10 @@ def test_the_edge_lies_between_the_verdicts(exact):
 
 def test_open_cells_are_marked(sketch):
     shown = traces(sketch.figure())
-    assert len(shown["open: verdict undecided"].x) == np.sum(sketch.verdicts == "undecided") > 0
-    assert "edge of what is proven entangled" in shown
+    assert len(shown["undecided"].x) == np.sum(sketch.verdicts == "undecided") > 0
+    assert "edge so far" in shown
     hurried = sweep(grid={"t": [2, 3], "c": [0.7]}, settings=rw.Settings(max_time=0))
-    assert list(traces(hurried.figure())["open: value only a bound"].x) == [2, 3]
+    assert list(traces(hurried.figure())["gap open"].x) == [2, 3]
 
 
 def test_axes_may_be_unsorted_geometric_or_text():

@@ -1,7 +1,7 @@
 """Every panel, linked, one to a tab."""
 
 import functools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import ipywidgets as w
@@ -49,6 +49,8 @@ class Explorer(FamilyPanel):
         What to open on, as for `StatePanel`. By default the paper's first example.
     tab
         The first tab: "state", "hjw", "roof", "solver" or "sweep".
+    vary
+        Open on the tab "sweep", with this parameter on its axis, or a list of two for a map.
     **options
         As for `StatePanel`. `controls` lists the tabs to offer, with "measure" and "unit".
 
@@ -80,6 +82,7 @@ class Explorer(FamilyPanel):
         family: Any = None,
         values: Mapping[str, Any] | None = None,
         tab: str = "state",
+        vary: str | Sequence[str] = "",
         **options: Any,
     ) -> None:
         if tab not in _TABS:
@@ -93,7 +96,14 @@ class Explorer(FamilyPanel):
         self._sliders = Sliders(self._adopt_slider, "rw-toolbar", "rw-sliders")
         # The state panel always follows, since it gives the value.
         self._open("state").observe(self._show_value, ["result", "_draft", "error"])
-        self.tab = tab
+        self.tab = "sweep" if vary else tab
+        if vary:
+            try:
+                self._open("sweep", vary=vary)
+            except ValueError:
+                self.children = [self._pages, self._caption, self._value, self._sliders]
+                self.close()
+                raise
 
         buttons = [
             self._control(name, button(each.title, each.purpose), functools.partial(self._go, name))
@@ -145,10 +155,10 @@ class Explorer(FamilyPanel):
         for name, each in self.panels.items():
             each.follow(name in ("state", self.tab))
 
-    def _open(self, name: str) -> Panel:
+    def _open(self, name: str, **options: Any) -> Panel:
         given = None if name == "sweep" else self.state
         with self._runner.joblib_config():
-            options = {"subject": self._subject, "synchronous": self._runner.synchronous}
+            options |= {"subject": self._subject, "synchronous": self._runner.synchronous}
             panel = self.panels[name] = _TABS[name].kind(given, **options)
         self._pages.children = list(self.panels.values())
         return panel

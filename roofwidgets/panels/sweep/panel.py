@@ -1,41 +1,44 @@
-"""Follow the entanglement along a parameter."""
+"""The panel that draws the entanglement along one parameter, or as a map over two."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-import ipywidgets as w
 import traitlets
 
 from ...density import State
-from ...figures import style
-from ...figures.curves import curves_figure
 from ...proofs.certificate import why_no_proof
 from ...publish import inputs
 from ...results import Result
-from ...results.table import samples_as_csv
 from ...solver.settings import Settings, checked_seed
-from ...widgets.controls import button, checkbox, set_class, set_visible, toolbar
+from ...widgets.controls import button, set_visible, toolbar
 from ...widgets.export import Download, figure_download
-from ...widgets.plot import Click, Plot
+from ...widgets.plot import Click
 from ...widgets.runner import Request
 from ..base.panel import Panel
 from ..base.sourced import SourcedState, take_reading
-from . import report
-from .choice import Choice, at_point, first_choice, on_family
+from . import pictures
+from .cursor import Cursor, at_point, first_cursor, on_family
 from .form import OWN, Form
+from .overlays import OverlayControls, read_overlays
 from .partial_curves import PartialCurves
+from .partial_map import PartialMap
+from .partial_sweep import PartialSweep, Viewer
 from .plan import Plan, source_of
-from .presets import PRESETS, first_plan
+from .presets import first_plan, preset_plan
+from .view import View
 
-_OVERLAYS = {"negativity": "Negativity", "eigen": "Eigen-ensemble"}
 _PROVEN_WIDTH = 1e-3
+# Up to this rank a full solve takes milliseconds, so the chosen state needs no draft.
+_QUICK_RANK = 4
+# Of each slider of a map in a recording, where every pair of positions takes a solve.
+_RECORDED_POSITIONS = 11
 _CLICK_HINT = "Click a point to move the ring to its state."
-_OVERLAY_HINT = " Overlay the negativity: do both vanish together?"
-_NOTHING_TO_SWEEP = "This state has no parameter to sweep.<br>Choose a preset or another state."
+_OVERLAY_HINT = f"{_CLICK_HINT} Overlay the negativity: do both vanish together?"
+_MAP_HINT = "Click a cell to open its state. Drag a box to zoom in and solve anew."
 
 
 class SweepPanel(Panel):
-    """Draw the roof along a parameter, point by point, over its closed form.
+    """Draw the roof along a parameter, over its closed form, or as a map over two.
 
     Parameters
     ----------
@@ -43,9 +46,11 @@ class SweepPanel(Panel):
         A function of `states` or its name, a function of your own, a list of states, the result
         of `qutip.mesolve`, or a dictionary of your own from each curve's label.
     parameters
-        The values to sweep. By default a family's whole range, or 0 to 1 for your function.
+        The values to sweep. By default a family's whole range, or 0 to 1 for your function. For a
+        map, a dictionary from each name to its values, with which your function is called.
     vary
-        The parameter to sweep. For states of your own, the name on the axis.
+        The parameter to sweep, or a list of two for a map. For a curve through states of your
+        own, the name on the axis.
     values
         The family's parameters, or keywords for your function.
     compare
@@ -53,14 +58,18 @@ class SweepPanel(Panel):
     preset
         In place of all the above, an entry of the Preset menu, such as "Figure 2".
     overlays
-        What to draw besides: "negativity", and "eigen" for the eigen-ensemble's average.
+        What to draw over a curve: "negativity", "eigen" for the eigen-ensemble's average, "e_ops"
+        for those of a run, another measure, an operator, or a function from a state to a number.
+        A dictionary gives each of the last three a label.
+    draft
+        Stop after the drafts, until Run is pressed.
     settings, seed, n_jobs
         As for `sweep`.
     **options
         `dims`, `part`, `keep`, `repair`, `measure` and `base`, as for `solve`. `synchronous=True`
         computes in the caller's thread. `controls` lists the controls to show, from "preset",
-        "family", "vary", "compare", "parameters", "range", "overlays", "run", "prove", "measure",
-        "unit" and "export".
+        "family", "vary", "against", "compare", "parameters", "range", "height", "overlays",
+        "also", "run", "prove", "measure", "unit" and "export".
 
     Attributes
     ----------
@@ -84,70 +93,59 @@ class SweepPanel(Panel):
     def __init__(
         self,
         family: Any = None,
-        parameters: Iterable[Any] | None = None,
+        parameters: Iterable[Any] | Mapping[str, Iterable[Any]] | None = None,
         *,
-        vary: str = "",
+        vary: str | Sequence[str] = "",
         values: Mapping[str, Any] | None = None,
         compare: tuple[str, Iterable[Any]] | None = None,
         preset: str = "",
-        overlays: Iterable[str] = (),
+        overlays: Any = (),
+        draft: bool = False,
         settings: Settings | None = None,
         seed: int = 0,
         n_jobs: int | None = None,
         **options: Any,
     ) -> None:
-        intake = take_reading(options)
+        intake, subject = take_reading(options), options.get("subject")
+        if subject and vary and not (family := subject.problem.sourced.family):
+            raise ValueError("vary needs a family, or a function with sliders, not one state.")
         asked = {"parameters": parameters, "vary": vary, "values": values, "compare": compare}
         plan = first_plan(preset, source=family, intake=intake, **asked)
-        overlays = {overlays} if isinstance(overlays, str) else set(overlays)
-        if unknown := overlays - _OVERLAYS.keys():
-            raise ValueError(f"There is no overlay {min(unknown)!r}. Choose negativity or eigen.")
+        named, extras = read_overlays(overlays)
+        if "e_ops" in named and not plan.expectations():
+            raise ValueError('The overlay "e_ops" needs the result of a run that was given e_ops.')
         self._solving: dict[str, Any] = {"settings": settings, "seed": checked_seed(seed)}
-        subject = options.get("subject")
-        self._traced = PartialCurves(plan, n_jobs, **self._solving)
+        self._n_jobs, self._refines, self._paused = n_jobs, not draft, False
+        self._traced = self._work_on(plan, self._solving)
         if subject:
-            self._choice = self._choice_of(subject.problem.sourced, plan)
+            self._cursor = self._cursor_of(subject.problem.sourced, plan)
         else:
-            self._choice = first_choice(plan, options.get("measure"))
-        super().__init__(self._choice.sourced, **options)
-        self._suggests_overlay = "negativity" not in overlays and self._is_offered("overlays")
-        self._n_jobs, self._paused = n_jobs, False
+            self._cursor = first_cursor(plan, options.get("measure"))
+        super().__init__(self._cursor.sourced, **options)
+        self._suggests_overlay = "negativity" not in named and self._is_offered("overlays")
         self._own: Plan | None = None
-
         self._form = form = Form(lambda slider: self._watch(slider, self._slide))
-        self._control("preset", form.preset, self._choose_preset)
-        self._control("family", form.family, self._choose_family)
-        self._control("vary", form.vary, self._choose_vary)
-        for name in ("compare", "parameters", "range"):
-            self._control(name, getattr(form, name))
-        self._watch(form.compared, lambda: self._change(compare=form.first_comparison()))
-        self._watch(form.compared_values, lambda: self._change(compare=form.read_comparison()))
-        for each in form.range.children:
-            self._watch(each, lambda: self._change(parameters=form.read_range()))
-        self._watch(form.point, self._step)
-        self._overlays = {
-            name: self._watch(checkbox(label, name in overlays), self._draw)
-            for name, label in _OVERLAYS.items()
-        }
+        self._overlays = OverlayControls(named, extras)
+        self._view = view = View()
+        self._plot, self._status, self._facts = view.plot, view.status, view.facts
+        self._connect()
         self._run = self._watch(button("Run", "Solve what is missing, or all again"), self._resume)
         self._cancel = self._watch(button("Cancel", "Keep the points so far"), self._pause)
         buttons = self._control("run", toolbar(self._run, self._cancel))
         self._prove = self._control("prove", button("Prove it"), self._ask_for_proofs)
-        buttons = toolbar(self._prove, buttons).add_class("rw-right")
-        self._plot = Plot("The roof along the parameter, with its error below", height=360)
-        self._plot.on_click(self._guard()(self._clicked))
-        self._status, self._facts = w.HTML(), w.HTML(_dom_classes=["rw-chosen"])
+        self._unzoom = self._watch(button("Zoom out", "Go back to the whole map"), self._zoom_out)
+        set_visible(self._unzoom, False)
 
-        self._show(self._choice)
+        self._show(self._cursor)
         self.observe(self._on_family_or_values, ["family", "values"])
         self.observe(self._on_busy, "busy")
         self._lay_out(
-            toolbar(form.preset, form.family, form.vary, form.compare),
-            toolbar(form.parameters, self._control("overlays", toolbar(*self._overlays.values()))),
-            self._plot,
-            toolbar(self._facts, buttons),
-            self._status,
-            advanced=[form.range],
+            toolbar(form.preset, form.family, form.vary, form.against, form.compare),
+            toolbar(form.parameters, self._overlays.switches),
+            view.plots,
+            toolbar(view.facts, toolbar(self._unzoom, self._prove, buttons).add_class("rw-right")),
+            view.status,
+            advanced=[form.range.box, form.height.box, self._overlays.menu],
             exports=[
                 Download("Data (CSV)", "sweep.csv", self._csv),
                 self._result_download(),
@@ -155,70 +153,96 @@ class SweepPanel(Panel):
             ],
         )
 
+    def _connect(self) -> None:
+        """Name the controls of the form and the overlays, and say what each does."""
+        form, overlays = self._form, self._overlays
+        self._control("preset", form.preset, self._choose_preset)
+        self._control("family", form.family, self._choose_family)
+        for name in ("vary", "against"):
+            self._control(name, getattr(form, name), lambda: self._change(**form.read_axes()))
+        for name in ("compare", "parameters"):
+            self._control(name, getattr(form, name))
+        self._watch(form.compared, lambda: self._change(compare=form.first_comparison()))
+        self._watch(form.compared_values, lambda: self._change(compare=form.read_comparison()))
+        for each in self._control("range", form.range.box).children:
+            self._watch(each, lambda: self._change(parameters=form.range.read()))
+        for each in self._control("height", form.height.box).children:
+            self._watch(
+                each, lambda: self._change(against=(form.against.value, form.height.read()))
+            )
+        self._watch(form.point, self._step)
+        self._control("overlays", overlays.switches)
+        for each in overlays.built_in.values():
+            self._watch(each, self._draw)
+        for each in (*overlays.own.values(), self._control("also", overlays.menu)):
+            self._watch(each, self._start)
+        self._plot.on_click(self._guard()(self._clicked))
+        self._plot.on_zoom(self._guard()(self._zoom))
+
     # Choosing the sweep, and a state on it
 
-    def _show(self, choice: Choice) -> None:
-        """Make the controls and the traits agree with a choice."""
-        plan = choice.plan
+    def _show(self, cursor: Cursor) -> None:
+        """Make the controls and the traits agree with a cursor."""
+        plan = cursor.plan
         if plan.source is not None and not isinstance(plan.source, str):
             self._own = plan
-        self._choice = choice
+        self._cursor = cursor
         with self._quietly():
             self._form.show(plan, bool(self._own) or plan.source is None)
-            self._form.point.max = max(1, choice.points)
-            self._form.point.value = choice.place + 1
+            self._form.point.max = max(1, cursor.points)
+            self._form.point.value = cursor.place + 1
         with self.hold_trait_notifications():
             self.family, self.values = plan.source, dict(plan.values)
 
-    def _open(self, choice: Choice) -> None:
-        self._show(choice)
-        if choice.sourced is self._sourced:
+    def _open(self, cursor: Cursor) -> None:
+        self._show(cursor)
+        if cursor.sourced is self._sourced:
             self._refresh()
         else:
-            self._subject.change(sourced=choice.sourced)
+            self._subject.change(sourced=cursor.sourced)
 
     def _adopt(self, plan: Plan) -> None:
         measure = self.measure
         self._subject.build(
-            plan.family, lambda: first_choice(plan, measure, self._sourced), self._open
+            plan.family, lambda: first_cursor(plan, measure, self._sourced), self._open
         )
 
     def _go_to(self, place: int) -> None:
-        plan, measure = self._choice.plan, self.measure
+        plan, measure = self._cursor.plan, self.measure
         self._subject.build(plan.family, lambda: at_point(plan, place, measure), self._open)
 
-    def _choice_of(self, chosen: SourcedState, plan: Plan) -> Choice:
+    def _cursor_of(self, chosen: SourcedState, plan: Plan) -> Cursor:
         """The sweep through a state that another panel chose. It keeps `plan` if it can."""
         if chosen.family is None:
-            return Choice(Plan.of(None), chosen)
+            return Cursor(Plan.of(None), chosen)
         plan = plan if plan.family is chosen.family else Plan.of(chosen.family)
         return on_family(plan.changed(values=chosen.values, intake=chosen.reading), chosen)
 
     def _change(self, **changes: Any) -> None:
-        self._adopt(self._choice.plan.changed(**changes))
+        self._adopt(self._cursor.plan.changed(**changes))
 
     def _choose_preset(self) -> None:
         if name := self._form.preset.value:
-            self._adopt(Plan.of(**PRESETS[name]))
+            self._adopt(preset_plan(name))
 
     def _choose_family(self) -> None:
         name = self._form.family.value
         self._adopt((self._own or Plan.of(None)) if name == OWN else Plan.of(name))
 
-    def _choose_vary(self) -> None:
-        vary, compare = self._form.vary.value, self._choice.plan.compare
-        clash = compare and compare[0] == vary
-        self._change(vary=vary, parameters=None, compare=None if clash else compare)
-
     def _mutable_parts(self) -> list[Any]:
-        return [*super()._mutable_parts(), self._form, self._traced, *self._traced.curves]
+        parts = [self._form, self._overlays, self._view, *self._traced.parts()]
+        return [*super()._mutable_parts(), *parts]
 
     def _inputs(self) -> Iterator[inputs.Input]:
         yield from super()._inputs()
-        for name, box in self._overlays.items():
+        for name, box in (self._overlays.built_in | self._overlays.own).items():
             yield inputs.Selector(name, [box])
+        plan = self._cursor.plan
         # Any other slider takes a whole sweep for each of its positions.
-        yield from self._form.sliders.inputs(usual=lambda name: name == self._choice.plan.vary)
+        for each in self._form.sliders.inputs(usual=lambda name: name in plan.swept):
+            if plan.against and isinstance(each, inputs.Slider):
+                each.most = _RECORDED_POSITIONS
+            yield each
         yield inputs.Slider("point", [self._form.point])
 
     def _slide(self) -> None:
@@ -229,16 +253,29 @@ class SweepPanel(Panel):
 
     def _clicked(self, click: Click) -> None:
         problems, curve = self._traced.problems, click.customdata
-        if curve in range(len(problems)) and click.point in problems[curve].parameters:
+        if isinstance(self._traced, PartialMap):
+            values = pictures.values_at(self._traced, click.x, click.y)
+            self._change(values=self._cursor.plan.values | values)
+        elif curve in range(len(problems)) and click.point in problems[curve].parameters:
             self._go_to(sum(map(len, problems[:curve])) + click.point)
 
+    def _zoom(self, box: list[Any]) -> None:
+        if isinstance(self._traced, PartialMap):
+            self._adopt(pictures.zoomed(self._traced, self._cursor.plan, box))
+
+    def _zoom_out(self) -> None:
+        if whole := self._cursor.plan.unzoomed:
+            self._change(parameters=whole[0], against=whole[1], unzoomed=None)
+
     def _plan_for(self, source: Any) -> Plan:
-        plan = self._choice.plan
+        plan = self._cursor.plan
         if plan.is_of(source):
             return plan
         # One function of the user's takes over the range and the options of another.
         if callable(source) and callable(plan.source):
-            return Plan.of(source, plan.parameters, vary=plan.vary, intake=plan.intake)
+            axes = dict(filter(None, [(plan.vary, plan.parameters), plan.against]))
+            parameters = axes if plan.model else plan.parameters
+            return Plan.asked(source, parameters, plan.swept, intake=plan.intake)
         return Plan.of(source)
 
     @traitlets.validate("family")
@@ -252,7 +289,7 @@ class SweepPanel(Panel):
 
     def _on_family_or_values(self, _change: Any) -> None:
         """Follow `family` and `values`, of which both may have been assigned at once."""
-        plan = self._choice.plan
+        plan = self._cursor.plan
         new_values = not plan.has_values(self.values)
         if self.comm is not None and (new_values or not plan.is_of(self.family)):
             with self._guard():
@@ -262,33 +299,47 @@ class SweepPanel(Panel):
     # Solving and showing
 
     def _refresh(self) -> None:
-        if self._sourced is not self._choice.sourced and self._is_tab:
-            self._show(self._choice_of(self._sourced, self._choice.plan))
-        set_visible(self._overlays["negativity"], has_cut := self._measure.bipartite)
-        self._set_hint(_CLICK_HINT + _OVERLAY_HINT * (self._suggests_overlay and has_cut))
+        if self._sourced is not self._cursor.sourced and self._is_tab:
+            self._show(self._cursor_of(self._sourced, self._cursor.plan))
+        plan, has_cut = self._cursor.plan, self._measure.bipartite
+        self._overlays.offer(not plan.against, has_cut, bool(plan.expectations()))
+        set_visible(self._prove, not plan.against)
+        set_visible(self._unzoom, bool(plan.unzoomed))
+        hint = _OVERLAY_HINT if self._suggests_overlay and has_cut else _CLICK_HINT
+        self._set_hint(_MAP_HINT if plan.against else hint)
         options = self._solving | {"measure": self._measure, "base": self.base}
-        plan, traced = self._choice.plan, self._traced
-        if not plan.draws_the_same(traced.plan) or options != traced.options:
-            self._traced, self._paused = PartialCurves(plan, self._n_jobs, **options), False
+        if not plan.draws_the_same(self._traced.plan) or options != self._traced.options:
+            self._traced, self._paused = self._work_on(plan, options), False
         self._runner.abandon()
         self.set_trait("result", None)
-        set_class(self._facts, "rw-stale", True)
+        self._view.forget_chosen()
         self._start()
+
+    def _work_on(self, plan: Plan, options: dict[str, Any]) -> PartialSweep:
+        kind = PartialMap if plan.against else PartialCurves
+        return kind(plan, self._n_jobs, self._refines, **options)
 
     def _start(self) -> None:
         traced, paused = self._traced, self._paused
-        chosen = self._choice.where or self.state is not self._choice.sourced.state
+        chosen = self._cursor.where or self.state is not self._cursor.sourced.state
         state: State | None = self.state if chosen and self.result is None else None
+        if isinstance(traced, PartialCurves):
+            traced.overlay(self._overlays.extras)
 
         def work(request: Request) -> None:
-            if state is not None:
-                found = traced.solve_one(
-                    state, lambda: request.stopped, lambda: request.stream(self._draw)
-                )
-                if found:
-                    request.publish(self._show_result, found)
+            viewer = Viewer(lambda: request.stopped, lambda: request.stream(self._draw))
+            if state is not None and state.rank > _QUICK_RANK:
+                if draft := traced.solve_one(state, viewer, draft=True):
+                    request.publish(self._show_result, draft)
+                if not paused:
+                    traced.sketch(viewer)
+                request.publish(self._draw)
+                if request.stopped:
+                    return  # The draft says more than a solve that ends at once would.
+            if state is not None and (found := traced.solve_one(state, viewer)):
+                request.publish(self._show_result, found)
             if not paused:
-                traced.advance(lambda: request.stopped, lambda: request.stream(self._draw))
+                traced.advance(viewer)
 
         self._runner.submit(work, lambda _: self._draw())
 
@@ -298,12 +349,15 @@ class SweepPanel(Panel):
 
     def _resume(self) -> None:
         if (traced := self._traced).finished == traced.total and not traced.unproven:
-            self._traced = PartialCurves(traced.plan, self._n_jobs, **traced.options)
+            self._traced = self._work_on(traced.plan, traced.options)
+        elif traced.finished + traced.drafted == traced.total:
+            traced.refines = True
         self._paused = False
         self._start()
 
     def _ask_for_proofs(self) -> None:
-        self._traced.ask_for_proofs(_PROVEN_WIDTH)
+        if isinstance(self._traced, PartialCurves):
+            self._traced.ask_for_proofs(_PROVEN_WIDTH)
         self._paused, self._prove.disabled = False, True
         self._refresh()
 
@@ -312,38 +366,16 @@ class SweepPanel(Panel):
         set_visible(self._cancel, not self._runner.synchronous)
 
     def _show_result(self, result: Result) -> None:
-        where = (
-            self._choice.where if self.state is self._choice.sourced.state else "from another panel"
-        )
-        self._facts.value = report.chosen_point(result, where)
-        set_class(self._facts, "rw-stale", False)
-        self.set_trait("result", result)
+        is_here = self.state is self._cursor.sourced.state
+        self._view.show_chosen(result, self._cursor.where if is_here else None)
+        if not result.draft:
+            self.set_trait("result", result)
 
     def _draw(self) -> None:
-        traced, choice = self._traced, self._choice
-        overlays = [name for name, box in self._overlays.items() if box.value]
-        overlays = [name for name in overlays if name != "negativity" or self._measure.bipartite]
-        self._status.value = report.progress(traced, self._paused, overlays)
-        refusal = why_no_proof(self.state, self._measure)
+        traced, refusal = self._traced, why_no_proof(self.state, self._measure)
         self._prove.disabled = bool(refusal or traced.width or not traced.total)
         self._prove.tooltip = refusal or f"Prove each point to within {_PROVEN_WIDTH}"
-        if self.result is None:
-            self._facts.value = ""
-        if not traced.curves:
-            self._plot.figure = style.message(_NOTHING_TO_SWEEP)
-            return
-        ringed = self.result is not None and self.state is choice.sourced.state
-        self._plot.figure = curves_figure(
-            traced.curves,
-            traced.plan.axis_title,
-            self._measure.label,
-            self._unit,
-            overlays,
-            (choice.parameter, self.result.value) if ringed else None,
-        )
+        self._view.draw(traced, self._cursor, self._overlays.named, self._paused)
 
     def _csv(self) -> str | None:
-        traced = self._traced
-        if not traced.finished:
-            return None
-        return samples_as_csv(traced.curves, self._unit)
+        return pictures.as_csv(self._traced, self._overlays.named)

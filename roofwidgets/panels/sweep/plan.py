@@ -7,17 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from ...results.curve import Curve
 from ...states.catalogue import FAMILIES
 from ...states.family import Family, Parameter, value_text
-from ...states.sources import named_family
+from ...states.sources import expectations_of, named_family
+from ...sweeps.inputs import listed_values
 from ...sweeps.problem import SweepProblem
+from .axes import MAP_POINTS, checked_axis, family_over, named_axes
 
 POINTS = 49
 MOST_CURVES = 8
 
 
 def source_of(given: Any) -> Any:
-    """A family of the catalogue goes by its name. Anything else stays as it is."""
+    """The name of a family of the catalogue, or any other source as it is."""
     for name, family in FAMILIES.items():
         if given is family or given is family.function:
             return name
@@ -34,8 +37,10 @@ def grid(low: float, high: float, count: int = POINTS) -> tuple[float, ...]:
 class Plan:
     """A source of states, the parameter to `vary` over `parameters`, and the `values` of the rest.
 
-    `compare` names a second parameter and lists its values, one for each curve. `intake` holds
-    dims, part, keep and repair. Make a plan with `of`, which checks it.
+    `compare` names a second parameter and lists its values, one for each curve. `against` does so
+    for the upright axis of a map, and `unzoomed` holds what `parameters` and `against` were before
+    a zoom. `intake` holds dims, part, keep and repair. `model` is a user's function as a family,
+    if it is called with keywords. Make a plan with `of`, which checks it.
     """
 
     source: Any
@@ -44,15 +49,39 @@ class Plan:
     vary: str = ""
     compare: tuple[str, tuple[Any, ...]] | None = None
     intake: dict[str, Any] = field(default_factory=dict)
+    against: tuple[str, Any] | None = None
+    unzoomed: tuple[Any, Any] | None = None
+    model: Family | None = None
+
+    @classmethod
+    def asked(cls, source: Any, parameters: Any = None, vary: Any = "", **rest: Any) -> "Plan":
+        """The plan for a panel's arguments, in which `vary` and `parameters` may name two axes."""
+        source, axes = source_of(source), named_axes(vary, parameters)
+        if len(axes) < 2 and not isinstance(parameters, Mapping):
+            return cls.of(source, parameters, vary=next(iter(axes), ""), **rest)
+        if callable(source):
+            axes = {name: values or grid(0, 1, MAP_POINTS) for name, values in axes.items()}
+            keywords = rest.get("values", {})
+            rest["model"] = family_over(source, axes, keywords)
+            rest["values"] = {name: keywords[name] for name in axes if name in keywords}
+        elif len(axes) == 2 and not isinstance(source, str | Family):
+            raise ValueError(
+                "A map in a panel needs a family or a function. For states that you have already, "
+                "use sweep(states, parameters).figure()."
+            )
+        (vary, parameters), *against = axes.items()
+        return cls.of(source, parameters, vary=vary, against=next(iter(against), None), **rest)
 
     @classmethod
     def of(cls, source: Any, parameters: Any = None, compare: Any = None, **rest: Any) -> "Plan":
         if parameters is not None:
-            parameters = tuple(SweepProblem.checked(float, parameters).parameters.values())
+            parameters = tuple(listed_values(parameters))
         plan = cls(source_of(source), parameters, compare=_checked_comparison(compare), **rest)
         plan = plan._completed()
         if plan.compare and plan.compare[0] == plan.vary:
             raise ValueError(f"{plan.vary} is swept, so compare another parameter.")
+        if plan.compare and plan.against:
+            raise ValueError("A map shows one value at each point, so leave out compare.")
         plan.problems()
         return plan
 
@@ -67,16 +96,46 @@ class Plan:
 
     def describe(self, name: str, value: Any) -> str:
         """A parameter's value in short, such as "Ω = 5"."""
-        symbol = self._parameter(name).label.split()[-1] if self.family else name
+        symbol = self.parameter(name).label.split()[-1] if self.family else name
         return f"{symbol} = {value_text(value)}"
 
     @property
     def family(self) -> Family | None:
-        return named_family(self.source) if isinstance(self.source, str | Family) else None
+        is_family = isinstance(self.source, str | Family)
+        return named_family(self.source) if is_family else self.model
 
     @property
-    def axis_title(self) -> str:
-        return self._parameter(self.vary).label if self.family and self.vary else self.vary
+    def swept(self) -> list[str]:
+        """The parameter on each axis."""
+        return [self.vary, self.against[0]] if self.against else [self.vary]
+
+    @property
+    def titles(self) -> list[str]:
+        """The title of each axis."""
+        is_labelled = self.family and self.vary
+        return [self.parameter(name).label if is_labelled else name for name in self.swept]
+
+    def parameter(self, name: str) -> Parameter:
+        return named_family(self.family).parameter(name)
+
+    def has_state(self, point: dict[str, Any]) -> bool:
+        """Whether a point of a map lies within the limits that one parameter sets on another."""
+        clamped = named_family(self.family).clamp(self.values | point)
+        return all(clamped[name] == value for name, value in point.items())
+
+    def expectations(self) -> dict[str, list[Curve]]:
+        """For each of the `e_ops` that all its runs have, a curve from each run."""
+        source = self.family or self.source
+        runs = source.values() if isinstance(source, Mapping) else [source]
+        stored = [expectations_of(run) for run in runs]
+        lines: dict[str, list[Curve]] = {
+            label: [] for label in stored[0] if all(label in each for each in stored)
+        }
+        for label, curves in lines.items():
+            for times, values in (each[label] for each in stored):
+                curves.append(Curve(times if self.family else self.parameters or times))
+                curves[-1].values[:] = values
+        return lines
 
     def is_of(self, source: Any) -> bool:
         return source is self.source or (
@@ -98,6 +157,10 @@ class Plan:
 
         if self.source is None or not self.vary:
             return []
+        if self.against:
+            axes = zip(self.swept, (self.parameters, self.against[1]), strict=True)
+            build = partial(_member, self.model or self.source, self.values)
+            return [("", problem(build, {name: self._distinct(name, x) for name, x in axes}))]
         if isinstance(self.source, Mapping):
             return [
                 (str(name), problem(each, self.parameters)) for name, each in self.source.items()
@@ -110,8 +173,8 @@ class Plan:
             if self.compare:
                 label = self.describe(self.compare[0], values[self.compare[0]])
             if self.family:
-                build = partial(_member, self.source, values, self.vary)
-                problems.append((label, problem(build, self._possible(values))))
+                build = partial(_member, self.model or self.source, values)
+                problems.append((label, problem(build, {self.vary: self._possible(values)})))
             else:
                 problems.append((label, problem(partial(self.source, **values), self.parameters)))
         return problems
@@ -124,15 +187,19 @@ class Plan:
         if not (self.family and self.vary):
             return set()
         asked = [self.values | {self.vary: value} for value in self._possible(self.values)]
-        return {
-            name for each in asked for name, value in self.family.clamp(each).items()
-            if value != each[name]
-        }  # fmt: skip
+        if self.against:
+            name, listed = self.against
+            asked += [self.values | {name: value} for value in self._distinct(name, listed)]
+        limited = set()
+        for values in asked:
+            clamped = self.family.clamp(values)
+            limited |= {name for name in values if clamped[name] != values[name]}
+        return limited - set(self.swept)
 
     def _fixed(self) -> tuple[Any, ...]:
-        moving = (self.vary, self.compare and self.compare[0]) if self.family else ()
+        moving = (*self.swept, self.compare and self.compare[0]) if self.family else ()
         fixed = {name: value for name, value in self.values.items() if name not in moving}
-        return self.vary, self.parameters, self.compare, fixed, self.intake
+        return self.vary, self.parameters, self.compare, self.against, fixed, self.intake
 
     def _completed(self) -> "Plan":
         if family := self.family:
@@ -145,9 +212,13 @@ class Plan:
                 if family.defaults[name] not in listed:
                     values = {name: listed[0]} | values
             if vary and parameters is None:
-                swept = self._parameter(vary)
-                parameters = swept.choices or grid(swept.low, swept.high)
-            return replace(self, vary=vary, parameters=parameters, values=family.clamp(values))
+                parameters = self._whole_range(vary)
+            if against := self.against:
+                name, listed = against
+                against = name, checked_axis(name, listed or self._whole_range(name))
+                checked_axis(vary, parameters)
+            values = family.clamp(values)
+            return replace(self, vary=vary, parameters=parameters, values=values, against=against)
         if self.source is None:
             return self
         if not callable(self.source) and (self.values or self.compare):
@@ -166,12 +237,20 @@ class Plan:
         unranged = self.parameters is None and callable(sources[0])
         return replace(self, vary=vary, parameters=grid(0, 1) if unranged else self.parameters)
 
-    def _parameter(self, name: str) -> Parameter:
-        return named_family(self.source).parameter(name)
+    def _whole_range(self, name: str) -> tuple[Any, ...]:
+        swept = self.parameter(name)
+        if self.against:
+            return swept.choices or grid(swept.low, swept.high, MAP_POINTS)
+        return swept.choices or grid(swept.low, swept.high)
+
+    def _distinct(self, name: str, values: Any) -> list[Any]:
+        """An axis of a map, as whole numbers where they must be."""
+        checked = list(map(self.parameter(name).checked, values))
+        return checked if self.parameter(name).choices else list(dict.fromkeys(checked))
 
     def _possible(self, values: dict[str, Any]) -> list[float]:
         """The sweep's points, as whole numbers where they must be, and within coupled limits."""
-        clamp, swept = named_family(self.source).clamp, self._parameter(self.vary)
+        clamp, swept = named_family(self.family).clamp, self.parameter(self.vary)
         reached = []
         for asked in self.parameters or ():
             value = clamp(values | {self.vary: asked})[self.vary]
@@ -187,8 +266,8 @@ def _equal(first: Any, second: Any) -> bool:
         return False
 
 
-def _member(source: Any, values: dict[str, Any], vary: str, value: float) -> Any:
-    return named_family(source).build(**values | {vary: value})
+def _member(source: Any, values: dict[str, Any], /, **point: Any) -> Any:
+    return named_family(source).build(**values | point)
 
 
 def _checked_comparison(compare: Any) -> tuple[str, tuple[Any, ...]] | None:

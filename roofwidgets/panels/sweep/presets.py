@@ -31,6 +31,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "compare": ("omega", [5, 10, 15, 20]),
     },
     "Figure 4, bottom": {"source": "block_gibbs", "parameters": grid(0, 3, 61)},
+    "Phase diagram of two spins": {"source": "gibbs", "vary": ["field", "temperature"]},
     "Bound entanglement": {"source": "horodecki", "parameters": grid(0, 1, 21)},
 }
 
@@ -38,12 +39,12 @@ PRESETS: dict[str, dict[str, Any]] = {
 def name_of(plan: Plan) -> str:
     """The preset that draws the same curves, if there is one."""
     related = (name for name, preset in PRESETS.items() if plan.is_of(preset["source"]))
-    return next((name for name in related if plan.draws_the_same(_plan(name))), "")
+    return next((name for name in related if plan.draws_the_same(preset_plan(name))), "")
 
 
 @cache
-def _plan(name: str) -> Plan:
-    return Plan.of(**PRESETS[name])
+def preset_plan(name: str) -> Plan:
+    return Plan.asked(**PRESETS[name])
 
 
 def first_plan(preset: str, intake: dict[str, Any], **asked: Any) -> Plan:
@@ -51,6 +52,7 @@ def first_plan(preset: str, intake: dict[str, Any], **asked: Any) -> Plan:
     if preset and preset not in PRESETS:
         raise ValueError(f"There is no preset {preset!r}. Choose from: {'; '.join(PRESETS)}.")
     start = PRESETS[preset or next(iter(PRESETS))]
+    asked["vary"] = asked["vary"] or None
     values = start.get("values", {}) | dict(asked.pop("values") or {})
     given = {name: value for name, value in asked.items() if value is not None}
-    return Plan.of(**start | given | {"values": values, "intake": intake})
+    return Plan.asked(**start | given | {"values": values, "intake": intake})

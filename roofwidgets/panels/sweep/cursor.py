@@ -1,4 +1,4 @@
-"""The one state of a sweep that is chosen."""
+"""The cursor: the one state of a sweep that is chosen."""
 
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -7,7 +7,7 @@ from ..base.sourced import SourcedState, family_state
 from .plan import Plan
 
 
-class Choice(NamedTuple):
+class Cursor(NamedTuple):
     """A state, its `parameter` on the axis, and `where` it is in words.
 
     For states of the user's own, `place` counts through the `points` of all the curves.
@@ -22,7 +22,7 @@ class Choice(NamedTuple):
     points: int = 0
 
 
-def first_choice(plan: Plan, measure: Any, otherwise: SourcedState | None = None) -> Choice:
+def first_cursor(plan: Plan, measure: Any, otherwise: SourcedState | None = None) -> Cursor:
     """A family's state at the plan's values, or one of the user's that can be built."""
     if plan.family:
         return on_family(plan, family_state(plan.family, plan.values, measure, **plan.intake))
@@ -33,18 +33,18 @@ def first_choice(plan: Plan, measure: Any, otherwise: SourcedState | None = None
         with suppress(Exception):
             return at_point(plan, place, measure)
     points = sum(len(problem) for _, problem in problems)
-    return Choice(plan, otherwise or family_state("dephased_qubits", {}), points=points)
+    return Cursor(plan, otherwise or family_state("dephased_qubits", {}), points=points)
 
 
-def on_family(plan: Plan, chosen: SourcedState) -> Choice:
+def on_family(plan: Plan, chosen: SourcedState) -> Cursor:
     """The state of the plan's family at its values, which is built already."""
-    named = [name for name in (plan.vary, plan.compare and plan.compare[0]) if name]
+    named = [name for name in (*plan.swept, plan.compare and plan.compare[0]) if name]
     where = ", ".join(plan.describe(name, plan.values[name]) for name in named)
     label = plan.family.label if plan.family else ""
-    return Choice(plan, chosen, plan.values.get(plan.vary), where or label)
+    return Cursor(plan, chosen, plan.values.get(plan.vary), where or label)
 
 
-def at_point(plan: Plan, place: int, measure: Any) -> Choice:
+def at_point(plan: Plan, place: int, measure: Any) -> Cursor:
     """The state at a point, counted through all the curves."""
     problems = plan.problems()
     points = [
@@ -57,7 +57,7 @@ def at_point(plan: Plan, place: int, measure: Any) -> Choice:
     parameter = problem.parameters[index]
     if plan.family:
         values = plan.values_of_curve(curve) | {plan.vary: parameter}
-        return first_choice(plan.changed(values=values), measure)
+        return first_cursor(plan.changed(values=values), measure)
     where = ", ".join(filter(None, [plan.describe(plan.vary, parameter), label]))
     sourced = SourcedState.of(problem.state(index, measure=measure))
-    return Choice(plan, sourced, parameter, where, place, len(points))
+    return Cursor(plan, sourced, parameter, where, place, len(points))
