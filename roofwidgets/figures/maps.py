@@ -203,7 +203,8 @@ def _captions(samples: Samples) -> np.ndarray:
         value, verdict = samples.values[index], samples.verdicts[index]
         text = f"{value:z.{DRAFT_DECIMALS}f} (draft)" if samples.drafts[index] else f"{value:z.9f}"
         captions[index] = f"{text}, {verdict}" if verdict else text
-    for index, error in samples.errors.items():
+    # A panel's solving thread may add to the errors meanwhile.
+    for index, error in samples.errors.copy().items():
         captions[index] = f"failed: {style.escape(error[:80])}"
     return captions
 

@@ -91,6 +91,7 @@ class _Remembered:
         self.__name__ = _name_of(function)
         self._function, self._parameters = function, parameters
         self._seen: OrderedDict[tuple[float, ...], Any] = OrderedDict()
+        self._held = 0
         self._lock = threading.Lock()
 
     def __call__(self, **values: Any) -> Any:
@@ -101,9 +102,11 @@ class _Remembered:
                 return self._seen[key]
         state = self._function(**values)
         with self._lock:
-            self._seen[key] = state
-            while sum(map(_entries, self._seen.values())) > _MOST_ENTRIES:
-                self._seen.popitem(last=False)
+            if key not in self._seen:
+                self._seen[key] = state
+                self._held += _entries(state)
+            while self._held > _MOST_ENTRIES:
+                self._held -= _entries(self._seen.popitem(last=False)[1])
         return state
 
     def __reduce__(self) -> tuple[Any, ...]:

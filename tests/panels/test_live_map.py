@@ -231,8 +231,8 @@ def test_a_measure_a_function_and_an_operator_lie_over_a_curve(make):
     assert shown["concurrence"] == pytest.approx([0, 0.4, 1], abs=1e-7)
     assert shown["tangle"] == pytest.approx([0, 0.16, 1], abs=1e-7)
     assert shown["purity"] == pytest.approx((1 + 3 * p**2) / 4)
-    assert shown["overlay 3"] == pytest.approx(-p)
-    assert "Overlay overlay 4: 3 points failed" in text(panel)
+    assert shown["operator 3"] == pytest.approx(-p)
+    assert "Overlay function 4: 3 points failed" in text(panel)
     assert float(table(panel)[2]["purity"]) == pytest.approx(1)
     next(b for b in panel.controls["overlays"].children if b.description == "purity").value = False
     assert "purity (right axis)" not in traces(panel)

@@ -15,6 +15,8 @@ from roofwidgets.density.qobj import load_qutip
 from roofwidgets.panels.sweep.plan import Plan
 from roofwidgets.panels.sweep.presets import PRESETS, preset_plan
 from roofwidgets.states.catalogue import FAMILIES
+from roofwidgets.widgets.controls import descendants
+from roofwidgets.widgets.plot import Plot
 
 TIMES = np.linspace(0, 2 * np.pi, 9)
 
@@ -28,8 +30,16 @@ def concurrence(c, t):
     return np.maximum(0, c * abs(np.sin(np.asarray(t) / 2)) - (1 - np.square(c)) / 2)
 
 
+def plot_of(panel):
+    return next(each for each in descendants(panel) if isinstance(each, Plot))
+
+
+def words_on(panel):
+    return " ".join(each.value for each in descendants(panel) if isinstance(each, w.HTML))
+
+
 def trace(panel, name):
-    return next(each for each in panel._plot.figure.data if each.name == name)
+    return next(each for each in plot_of(panel).figure.data if each.name == name)
 
 
 def assert_shows(panel, name, expected):
@@ -57,11 +67,11 @@ def test_it_opens_on_sudden_death_and_birth(make):
 def test_the_swept_slider_moves_the_ring_and_another_redraws_the_curve(make):
     panel = make(rw.SweepPanel, "dephased_qubits", TIMES)
     curves = panel._traced
-    panel._form.sliders["t"].value = 3.0
+    panel.controls["parameters"]["t"].value = 3.0
     assert panel._traced is curves
     assert list(trace(panel, "chosen state").x) == [3.0]
     assert_shows(panel, "chosen state", [formation(concurrence(0.7, 3))])
-    panel._form.sliders["c"].value = 0.9
+    panel.controls["parameters"]["c"].value = 0.9
     assert_shows(panel, "solver", formation(concurrence(0.9, TIMES)))
     assert panel.values == {"c": 0.9, "t": 3.0, "omega": 1}
 
@@ -89,11 +99,11 @@ def test_curves_for_a_second_parameter_and_a_click_on_one(make, click):
     assert panel.values["c"] == 1
     for c in (1, 0.6):
         assert_shows(panel, f"c = {c}", formation(concurrence(c, TIMES[2:5])))
-    click(panel._plot, point=1, customdata=trace(panel, "c = 0.6").customdata[1])
+    click(plot_of(panel), point=1, customdata=trace(panel, "c = 0.6").customdata[1])
     assert panel.values == {"c": 0.6, "t": TIMES[3], "omega": 1}
     assert panel.state.to_qobj() == rw.states.dephased_qubits(0.6, TIMES[3])
     assert panel.result.value == pytest.approx(formation(concurrence(0.6, TIMES[3])))
-    go.Figure(panel._plot.figure.to_dict())  # Runs the validation that drawing skips.
+    go.Figure(plot_of(panel).figure.to_dict())  # Runs the validation that drawing skips.
 
 
 def test_a_restricted_panel_starts_on_a_curve_and_hints_only_at_what_it_shows(make):
@@ -115,7 +125,7 @@ def test_overlays_unit_and_measure(make):
     assert_shows(panel, "eigen-ensemble's average", [1, 1, 1])
     panel.controls["unit"].value = math.e
     assert_shows(panel, "solver", formation(expected) * math.log(2))
-    assert "nats" in panel._plot.figure.layout.yaxis.title.text
+    assert "nats" in plot_of(panel).figure.layout.yaxis.title.text
     panel.measure = "tangle"
     assert_shows(panel, "solver", expected**2)
 
@@ -149,7 +159,7 @@ def test_coupled_limits_cut_the_range_or_are_pointed_out(make):
     assert_shows(panel, "solver", formation([0.2, 0.6]))
     panel = make(rw.SweepPanel, "decohered_bell", [0.1, 0.5], vary="b", values={"x": 0.4})
     assert_shows(panel, "solver", formation([0.6, 0.8]))
-    assert "x is held at its limit" in panel._status.value
+    assert "x is held at its limit" in words_on(panel)
 
 
 def test_a_function_with_keywords_and_the_point_slider(make):
@@ -159,11 +169,11 @@ def test_a_function_with_keywords_and_the_point_slider(make):
     options = {"values": {"omega": 2}, "compare": ("c", [1, 0.8]), "dims": [2, 2]}
     panel = make(rw.SweepPanel, build, [0.5, 1], vary="<t>", **options)
     assert_shows(panel, "c = 0.8", formation(concurrence(0.8, [1, 2])))
-    panel._form.point.value = 3
+    panel.controls["parameters"].children[-1].value = 3
     assert panel.result.value == pytest.approx(formation(concurrence(0.8, 1)))
-    assert "&lt;t&gt; = 0.5, c = 0.8" in panel._facts.value
+    assert "&lt;t&gt; = 0.5, c = 0.8" in words_on(panel)
     panel.controls["family"].value = "tiles"
-    assert "no parameter" in panel._plot.figure.layout.annotations[0].text
+    assert "no parameter" in plot_of(panel).figure.layout.annotations[0].text
     panel.controls["family"].value = "Your own states"
     assert panel.family is build
     assert_shows(panel, "c = 1", formation(concurrence(1, [1, 2])))
@@ -198,10 +208,10 @@ def test_failed_points_are_named_and_the_panel_lives_on(make):
 
     panel = make(rw.SweepPanel, build, [0.6, 2, 1], vary="p")
     assert_shows(panel, "solver", formation([0.4, np.nan, 1]))
-    assert "1 point failed, at p = 2: KeyError" in panel._status.value
-    assert "<b>too" not in panel._status.value
+    assert "1 point failed, at p = 2: KeyError" in words_on(panel)
+    assert "<b>too" not in words_on(panel)
     panel.family = lambda p: 1 / 0
-    assert "3 points failed" in panel._status.value
+    assert "3 points failed" in words_on(panel)
     assert panel.result is None
     panel.family = build
     assert panel.result.value == pytest.approx(formation(0.4))
@@ -209,8 +219,8 @@ def test_failed_points_are_named_and_the_panel_lives_on(make):
 
 def test_a_measure_that_does_not_fit_is_explained(make):
     panel = make(rw.SweepPanel, "werner", [0.5, 1], measure="three-tangle")
-    assert "2 points failed" in panel._status.value
-    assert "three qubits" in panel._status.value
+    assert "2 points failed" in words_on(panel)
+    assert "three qubits" in words_on(panel)
     assert panel.result is None
 
 
@@ -220,7 +230,7 @@ def test_a_state_from_outside_is_solved_without_a_new_sweep(make):
     panel.state = rw.states.werner(1)
     assert panel._traced is curves
     assert panel.result.value == pytest.approx(1)
-    assert "chosen state" not in [each.name for each in panel._plot.figure.data]
+    assert "chosen state" not in [each.name for each in plot_of(panel).figure.data]
 
 
 def test_the_explorer_follows_a_preset_and_a_click(make, click):
@@ -228,7 +238,7 @@ def test_the_explorer_follows_a_preset_and_a_click(make, click):
     panel = explorer.panels["sweep"]
     panel.controls["preset"].value = "Figure 3, 2 qubits"
     assert (explorer.family, explorer.values["n"]) == ("qubit_environment", 2)
-    click(panel._plot, point=5, customdata=1)
+    click(plot_of(panel), point=5, customdata=1)
     assert explorer.values == {"n": 2, "d": 0.8, "t": pytest.approx(15 / 95)}
     assert panel.controls["preset"].value == "Figure 3, 2 qubits"
 
@@ -260,7 +270,7 @@ def test_cancel_keeps_the_points_and_run_finishes_them(make):
     expected = formation(1.5 * weights - 0.5)
     assert_shows(panel, "closed form", expected)
     assert_shows(panel, "solver", [*expected[:4], np.nan, np.nan])
-    assert "Stopped at 4 of 6" in panel._status.value
+    assert "Stopped at 4 of 6" in words_on(panel)
     gate.calls.clear()
     run.click()
     assert panel.wait(60)
@@ -284,7 +294,7 @@ def test_a_long_sweep_sends_few_frames_and_keeps_no_states(make, monkeypatch):
         "roofwidgets.panels.sweep.partial_sweep._SECONDS_BETWEEN_SLOW_FRAMES", math.inf
     )
     panel, frames = make(rw.SweepPanel, "werner", [1]), []
-    panel._plot.observe(frames.append, "_json")
+    plot_of(panel).observe(frames.append, "_json")
     dims = [2, 13]  # No other test makes a state of this shape.
     panel.family = [load_qutip().basis(dims, [0, 0])] * 200
     assert 5 < len(frames) < 30
@@ -333,5 +343,5 @@ def test_bad_arguments_are_refused(options, message):
 
 def test_the_proven_bounds_of_the_chosen_point_are_rounded_outwards(make):
     panel = make(rw.SweepPanel, "horodecki", [0.225])
-    low, high = re.search(r"bounds: ([\d.]+) to ([\d.]+)", panel._facts.value).groups()
+    low, high = re.search(r"bounds: ([\d.]+) to ([\d.]+)", words_on(panel)).groups()
     assert float(low) <= panel.result.lower_bound < panel.result.value <= float(high)

@@ -32,7 +32,7 @@ def read_overlays(given: Any) -> tuple[set[str], dict[str, Extra]]:
         extra = _extra(each)
         label = getattr(extra, "label", None) or getattr(each, "__name__", "")
         if not label or label.startswith("<") or label in extras:
-            label = f"overlay {len(extras) + 1}"
+            label = f"{'operator' if is_qobj(each) else 'function'} {len(extras) + 1}"
         extras[label] = extra
     return named, extras
 
