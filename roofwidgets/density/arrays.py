@@ -1,58 +1,39 @@
-"""From a Qobj, an array or nested lists to finite complex numbers, within the limits."""
+"""Arrays and nested lists become finite complex numbers, within the limits."""
 
 import os
-import sys
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 
 from . import limits
-from .errors import StateError, place, quoted
+from .errors import StateError, place
 from .qobj import is_qobj
 
 
-def is_sparse(candidate: object) -> bool:
-    return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(candidate)
-
-
-def dense_entries(source: Any) -> np.ndarray:
-    """A ket with one axis, or a square matrix."""
-    array = dense_array(source)
-    _check_finite(np.atleast_1d(array.squeeze()))
-    return _ket_or_square(array)
-
-
 def dense_array(source: Any) -> np.ndarray:
-    """Complex numbers of any shape."""
+    """The source as a complex array of any shape."""
     if isinstance(source, str | bytes | os.PathLike):
         raise StateError(
             "This is text or a path, not a state. Use parse_state(text) or read_state(path)."
         )
-    if is_sparse(source):
+    if issparse(source):
         limits.check_shape(source.shape)
         source = source.toarray()
     if isinstance(source, list | tuple):
         _check_lists(source)
     elif not hasattr(source, "__array__"):
         raise StateError(
-            f"An object of type {type(source).__name__} is not a state. Give a qutip Qobj, "
-            "an array or nested lists."
-            + " Counts or probabilities are no state."
-            * isinstance(source, dict)
+            f"An object of type {type(source).__name__} is not a state, and neither are counts or "
+            "probabilities. Give a qutip Qobj, an array or nested lists."
         )
     elif isinstance(getattr(source, "shape", None), tuple):
         limits.check_shape(source.shape)
     if isinstance(source, np.ma.MaskedArray) and source.mask.any():
         raise StateError("The array has masked entries. Fill them in first.")
     return _as_complex(source)
-
-
-def stacked(rows: list) -> np.ndarray:
-    """Nested lists of numbers as an array of any shape, if every row has the same length."""
-    _check_lists(rows)
-    return _as_complex(rows)
 
 
 def occupied_block(matrix: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -75,8 +56,7 @@ def _check_lists(source: Any) -> None:
     while isinstance(inner, list | tuple) and inner:
         shape.append(len(inner))
         inner = inner[0]
-        if len(shape) > limits.MAX_NESTING:
-            raise limits.too_deep()
+        limits.check_depth(len(shape))
     if is_qobj(inner):
         raise StateError(
             "This is a list of Qobjs, not one state. Pick one, pass the list to sweep, or mix "
@@ -130,15 +110,17 @@ def _as_complex(source: Any) -> np.ndarray:
     return entries
 
 
-def _ket_or_square(array: np.ndarray) -> np.ndarray:
-    if array.size == 0:
+def dense_entries(source: Any) -> np.ndarray:
+    """The source as a ket with one axis, or as a square matrix."""
+    entries = dense_array(source).squeeze()
+    _check_finite(np.atleast_1d(entries))
+    if entries.size == 0:
         raise StateError("The input is empty. Give a ket or a density matrix.")
-    entries = array.squeeze()
     if entries.ndim == 0:
         raise StateError("The input is a single number. Give a ket or a density matrix.")
     if entries.ndim > 2:
         raise StateError(
-            f"The array has shape {quoted(array.shape)[1:-1]}. Pick one state from it, or reshape "
+            f"The array has shape {entries.shape}. Pick one state from it, or reshape "
             f"it to a ket or a square matrix and pass dims.{reshaping_advice(entries.shape)}"
         )
     if entries.ndim == 2 and len(entries) != entries.shape[1]:
@@ -151,7 +133,7 @@ def _ket_or_square(array: np.ndarray) -> np.ndarray:
 
 
 def reshaping_advice(shape: tuple[int, ...]) -> str:
-    """A density matrix with a pair of axes for each subsystem would be scrambled by a reshape."""
+    """The advice for a shape with a pair of axes for each subsystem, which a reshape would mix."""
     if len(shape) < 4 or shape[::2] != shape[1::2]:
         return ""
     order = (*range(0, len(shape), 2), *range(1, len(shape), 2))

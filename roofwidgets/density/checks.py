@@ -5,16 +5,17 @@ from functools import partial
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.sparse import issparse
 
 from ..blocks import may_split
 from . import dimensions, limits, repairs
-from .arrays import dense_entries, is_sparse, occupied_block
+from .arrays import dense_entries, occupied_block
 from .cutoff import cutoff_notes
 from .errors import warn
 from .options import ReadOptions
 from .reading import Reading
 from .state import State
-from .uncertainty import estimate
+from .uncertainty import uncertainty_of
 
 # A larger matrix is traced before it is diagonalised, so only what is kept of it is checked.
 _LARGEST_CHECKED_WHOLE = 256
@@ -26,14 +27,14 @@ _SAMPLE = 2 * limits.MAX_BLOCK_RANK
 def checked_state(reading: Reading, options: ReadOptions) -> State:
     """The state of a reading that holds one ket or one square matrix."""
     source, notes, keep = reading.entries, reading.notes + reading.doubts, options.keep
-    if is_sparse(source) and source.ndim == 2 and source.shape[0] == source.shape[1]:
+    if issparse(source) and source.ndim == 2 and source.shape[0] == source.shape[1]:
         (entries, rows), size = occupied_block(source), source.shape[0]
     else:
         entries, rows = dense_entries(source), None
         size = len(entries)
     dims = dimensions.choose_dims(size, reading.dims, options, notes)
     judge = partial(
-        estimate, reading=replace(reading, entries=None, words=""), dims=dims, rows=rows
+        uncertainty_of, reading=replace(reading, entries=None, words=""), dims=dims, rows=rows
     )
     whole, is_dense_matrix = entries, entries.ndim == 2 and rows is None
 

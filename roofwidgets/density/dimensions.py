@@ -23,20 +23,20 @@ _MOST_OPTIONS = 8
 def check_measure(dims: tuple[int, ...], measure: Measure) -> None:
     """Raise a ValueError if the measure is not defined for these subsystems."""
     if len(dims) == 1 and measure.needs_parties:
-        raise StateError(f"This state is one system, with no subsystems. {_options(dims[0])}")
+        raise StateError(f"This state is one system, with no subsystems. {_dims_advice(dims[0])}")
     measure.check(dims)
 
 
 def choose_dims(size: int, own: Any, options: ReadOptions, notes: list[str]) -> tuple[int, ...]:
     """The caller's dims, else the state's own, else the only split that there is."""
-    given, carried = options.dims, () if own is None else plain_dims(own)
+    given, carried = options.dims, plain_dims(own)
     dims = carried if given is None else plain_dims(given)
     if isinstance(given, numbers.Real) and dims[0] < size and size % dims[0] == 0:
         dims = (dims[0], size // dims[0])
     if dims and math.prod(dims) != size:
         raise StateError(
             f"The dims {quoted(list(dims))[1:-1]} do not multiply to the state's dimension, "
-            f"{size}. {_reshaping(size, math.prod(dims))}{_options(size)}"
+            f"{size}. {_reshaping(size, math.prod(dims))}{_dims_advice(size)}"
         )
     if len(dims) > 1 or _is_one_system(size, options, bool(carried)):
         dims = dims or (size,)
@@ -46,7 +46,7 @@ def choose_dims(size: int, own: Any, options: ReadOptions, notes: list[str]) -> 
     splits = _splits(size)
     if len(splits) != 1:
         cure = f"{_FROM_DICKE} Otherwise: " if carried else ""
-        raise StateError(f"The subsystems of this state are not known. {cure}{_options(size)}")
+        raise StateError(f"The subsystems of this state are not known. {cure}{_dims_advice(size)}")
     notes.append(f"{ASSUMED_DIMS}: took dims {splits[0]}, the only way to split {size}.")
     if carried and given is None:
         warn(
@@ -111,7 +111,7 @@ def choose_kept(
             f"and by their own numbers, but it is {quoted(list(side))[1:-1]}."
         )
     if len(kept) < len(dims):
-        renumbered = f", which are now {_ranges(range(len(kept)))}" * (kept[-1] >= len(kept))
+        renumbered = f", which are now {_ranges(range(len(kept)))}" if kept[-1] >= len(kept) else ""
         notes.append(f"Traced out all but subsystems {_ranges(kept)} of {len(dims)}{renumbered}.")
     sizes = tuple(dims[index] for index in kept)
     return kept, sizes, choose_part(sizes, [kept.index(index) for index in side], notes)
@@ -144,7 +144,9 @@ def plain_part(given: Any) -> tuple[int, ...]:
 
 
 def plain_dims(given: Any) -> tuple[int, ...]:
-    """Dims as a flat tuple, from a list or from qutip's pair of lists."""
+    """Dims as a flat tuple, from a list or from qutip's pair of lists. None gives no dims."""
+    if given is None:
+        return ()
     sides = list(given) if _is_list(given) else [given]
     if sides and all(type(dim) is int and 0 < dim < 2**63 for dim in sides):
         return tuple(sides)
@@ -163,7 +165,7 @@ def plain_dims(given: Any) -> tuple[int, ...]:
 
 
 def describe_cut(dims: Sequence[int], part: Sequence[int]) -> str:
-    """Such as '4 × 3, subsystems 0, 2 | 1 of 2 × 3 × 2'."""
+    """A cut in words, such as '4 × 3, subsystems 0, 2 | 1 of 2 × 3 × 2'."""
     if len(dims) == 1:
         return describe_dims(dims)
     rest = [index for index in range(len(dims)) if index not in part]
@@ -175,7 +177,7 @@ def describe_cut(dims: Sequence[int], part: Sequence[int]) -> str:
 
 
 def describe_dims(dims: Sequence[int]) -> str:
-    """Such as '3 × 2^8', with no word of a cut."""
+    """Dims in words, such as '3 × 2^8'."""
     if len(dims) == 1:
         return f"one system of dimension {dims[0]}"
     runs = [(dim, len(list(run))) for dim, run in itertools.groupby(dims)]
@@ -213,7 +215,7 @@ def _splits(size: int) -> list[list[int]]:
 
 
 def _reshaping(size: int, wanted: int) -> str:
-    """Other dims would get such a state accepted, as another state."""
+    """The advice for dims that fit another shape of the same numbers."""
     if size == wanted**2:
         return f"If this is a density matrix in one row, reshape it to {wanted} × {wanted}. "
     if wanted == size**2:
@@ -221,7 +223,7 @@ def _reshaping(size: int, wanted: int) -> str:
     return ""
 
 
-def _options(size: int) -> str:
+def _dims_advice(size: int) -> str:
     splits = _splits(size)
     if not splits:
         return (

@@ -9,7 +9,7 @@ from .arrays import dense_entries
 from .errors import StateError
 from .qobj import is_qobj, unpack_qobj
 from .reading import Reading
-from .uncertainty import EXACT, Estimate, estimate
+from .uncertainty import EXACT, Uncertainty, uncertainty_of
 
 # The entries that are worked on at a time.
 _SLAB = 2**20
@@ -17,7 +17,7 @@ _SLAB = 2**20
 
 def factor_of_ensemble(
     probabilities: Any, kets: Any, notes: list[str]
-) -> tuple[np.ndarray, list[int] | None, Estimate]:
+) -> tuple[np.ndarray, list[int] | None, Uncertainty]:
     """The factor of Σ pᵢ|ψᵢ⟩⟨ψᵢ|, the dims that the kets carry, and their uncertainty."""
     if is_qobj(kets) or not np.iterable(kets):
         raise StateError("kets must be a list, with one ket for each probability.")
@@ -39,7 +39,9 @@ def factor_of_ensemble(
         if weights[index] > 0:
             unit = repairs.normalised(entries, f"Ket {index}", notes)
             np.multiply(unit, np.sqrt(weights[index]), out=rows[index])
-            distance, source = estimate(entries, 0, Reading(entries), own_dims or [len(entries)])
+            distance, source = uncertainty_of(
+                entries, 0, Reading(entries), own_dims or [len(entries)]
+            )
             shares.append((weights[index] * distance, source))
     return factor_of_rows(rows), own_dims, (sum(share for share, _ in shares), max(shares)[1])
 
@@ -59,7 +61,7 @@ def factor_of_rows(rows: np.ndarray) -> np.ndarray:
 
 
 def _check_rows_are_meant(kets: Any, weights: np.ndarray) -> None:
-    """numpy.linalg.eigh gives its kets as columns, and their rows have norm one too."""
+    """Refuse a square array whose columns may be the kets, as those of numpy.linalg.eigh are."""
     if not (isinstance(kets, np.ndarray) and kets.shape == (len(weights),) * 2):
         return
     square = dense_entries(kets)
@@ -83,18 +85,14 @@ def _unpack_ket(ket: Any, index: int) -> tuple[np.ndarray, list[int] | None]:
 
 def _checked_probabilities(probabilities: Any, count: int, notes: list[str]) -> np.ndarray:
     try:
-        weights = np.asarray(probabilities)
-    except ValueError as error:
-        raise StateError("probabilities must be a flat list of real numbers.") from error
-    if weights.shape != (count,) or count == 0:
-        raise StateError(
-            f"There are {count} kets and {weights.size} probabilities. Give a list with one "
-            "probability for each ket, and at least one."
-        )
-    try:
-        weights = np.array([float(weight) for weight in np.real_if_close(weights).tolist()])
+        weights = np.array([float(weight) for weight in np.real_if_close(probabilities).tolist()])
     except (TypeError, ValueError, OverflowError) as error:
         raise StateError("probabilities must be a flat list of real numbers.") from error
+    if len(weights) != count or count == 0:
+        raise StateError(
+            f"There are {count} kets and {len(weights)} probabilities. Give a list with one "
+            "probability for each ket, and at least one."
+        )
     total = float(weights.sum())
     if not (0 < total < np.inf and weights.min() >= -repairs.UNNOTICED * total):
         raise StateError(

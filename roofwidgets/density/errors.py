@@ -1,4 +1,4 @@
-"""How the intake says that something is wrong."""
+"""The errors and warnings about a state, and the words for their messages."""
 
 import contextlib
 import inspect
@@ -34,7 +34,7 @@ class StackError(StateError):
 
 
 class OtherDataError(StateError):
-    """The numbers are counts, probabilities or Pauli values."""
+    """The numbers are no state, but counts or the like."""
 
 
 class StateWarning(UserWarning):
@@ -59,6 +59,10 @@ def listed(names: list[str]) -> str:
     """The first few of a user's names or lines, for a message."""
     more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
     return ", ".join(map(quoted, names[:_MOST_LISTED])) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def place(row: int, column: int) -> str:

@@ -64,7 +64,7 @@ def check_cells(count: int) -> None:
 
 @contextmanager
 def within_memory() -> Iterator[None]:
-    """A state may be within the limits, and still too large for this machine."""
+    """Turn a MemoryError into a StateError that names the cure."""
     try:
         yield
     except MemoryError as error:
@@ -74,12 +74,13 @@ def within_memory() -> Iterator[None]:
         ) from error
 
 
-def too_deep() -> StateError:
-    """The error for brackets or lists that nest beyond the limit."""
-    return StateError(
-        f"The input is nested deeper than the limit of {MAX_NESTING} levels. "
-        "Give a ket as a list of numbers, or a matrix as a list of rows."
-    )
+def check_depth(depth: float) -> None:
+    """Refuse brackets or lists that are nested too deeply."""
+    if depth > MAX_NESTING:
+        raise StateError(
+            f"The input is nested deeper than the limit of {MAX_NESTING} levels. "
+            "Give a ket as a list of numbers, or a matrix as a list of rows."
+        )
 
 
 def rank_refusal(rank: object) -> StateError:

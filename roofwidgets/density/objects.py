@@ -70,7 +70,7 @@ def as_state(
 
 @limits.within_memory()
 def state_of(obj: Any, options: ReadOptions) -> State:
-    """The same as `as_state`, with its options as one object."""
+    """Check an object as `as_state` does, with the options as one object."""
     if isinstance(obj, State):
         return obj.with_cut(options)
     if is_qobj(obj):

@@ -1,4 +1,4 @@
-"""The intake's dealings with qutip, which is imported only when it is needed."""
+"""Qobjs in and out. qutip is imported only when it is needed."""
 
 import math
 import sys
@@ -41,7 +41,7 @@ def as_ket(amplitudes: np.ndarray) -> Any:
 
 @lru_cache(maxsize=8)
 def _ket_dimensions(dims: tuple[int, ...]) -> Any:
-    """Reading a list of dims takes qutip longer than most measures take on the ket."""
+    """The dims of a ket, cached since qutip takes longer over them than most measures take."""
     return load_qutip().dimensions.Dimensions([list(dims), [1] * len(dims)])
 
 

@@ -1,4 +1,4 @@
-"""What a reader hands to the checks: numbers, and all that their source says about them."""
+"""`Reading`: unchecked numbers, with all that their source says about them."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -44,8 +44,8 @@ class Reading:
     refusal: StateError | None = None
 
 
-def unread(refusal: StateError, count: int = 0) -> Reading:
-    """Stands for so many numbers that cannot be read, and may yet be the state."""
+def unreadable(refusal: StateError, count: int = 0) -> Reading:
+    """A stand-in for `count` numbers that cannot be read, but may be the state."""
     return Reading(np.broadcast_to(np.nan, (count,)), refusal=refusal)
 
 
@@ -64,9 +64,9 @@ def from_parts(real: Any, imaginary: Any) -> Any:
 
 
 def joined_parts(real: Reading, imaginary: Reading) -> Reading:
-    """`from_parts` for two readings, which must be in the same order."""
+    """The readings of a real and an imaginary part as one. They must be in the same order."""
     if refusal := real.refusal or imaginary.refusal:
-        return unread(refusal, real.entries.size)
+        return unreadable(refusal, real.entries.size)
     notes = list(dict.fromkeys(real.notes + imaginary.notes))
     if SORTED_NOTE in notes and real.is_labelled != imaginary.is_labelled:
         raise StateError(

@@ -1,4 +1,4 @@
-"""From numbers to the factor of a state: every defect is mended and noted, or refused."""
+"""The factor of a ket or matrix. Each defect is mended and noted, or refused."""
 
 import math
 from functools import cached_property
@@ -33,7 +33,7 @@ class Tolerance:
         most = _COARSEST * (math.sqrt(2) if self._entries.imag.any() else 1)
         return np.minimum(rounding_errors(self._entries, self._decimals), most)
 
-    def is_integrators(self, depth: float) -> bool:
+    def is_integrator_noise(self, depth: float) -> bool:
         """Whether a negative eigenvalue of this size is an integrator's noise.
 
         Bare numbers may be measured, so they get less allowance, which grows with their dimension.
@@ -103,7 +103,7 @@ def factor_of_matrix(
     weights, vectors = _spectrum((scaled + scaled.conj().T) / 2)
     negative = -weights[weights < -UNNOTICED]
     noise = float(negative.max(initial=0))
-    if noise and repair is None and tolerance.is_integrators(noise):
+    if noise and repair is None and tolerance.is_integrator_noise(noise):
         # Such noise moves eigenvalues both ways, and upwards a little further.
         is_noise = weights <= min(2 * noise, weights[0] / 2)
         weights = np.where(is_noise, 0, _mended(weights, "nearest", []))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from .ensembles import factor_of_ensemble, factor_of_rows
 from .errors import StateError
 from .options import ReadOptions
 from .qobj import load_qutip
-from .uncertainty import Estimate
+from .uncertainty import Uncertainty
 
 
 class State:
@@ -41,7 +41,7 @@ class State:
         part: Sequence[int] = (0,),
         notes: Sequence[str] = (),
         noise: float = 0.0,
-        uncertainty: float | Callable[[], Estimate] = 0.0,
+        uncertainty: float | Callable[[], Uncertainty] = 0.0,
         uncertainty_source: str = "",
     ) -> None:
         self.dims = tuple(dims)
@@ -49,9 +49,8 @@ class State:
         self._given_notes = tuple(notes)
         self.noise = noise
         # A function puts off the work until a verdict needs it.
-        self._estimate: Estimate | Callable[[], Estimate] = (
-            uncertainty if callable(uncertainty) else (float(uncertainty), uncertainty_source)
-        )
+        known = partial(tuple, (uncertainty, uncertainty_source))
+        self._judge: Callable[[], Any] = uncertainty if callable(uncertainty) else known
         # Large states are mostly zeros, and a sweep holds many of them.
         self._occupied: np.ndarray = np.asarray(factor.any(axis=1))
         is_shared = factor.size > 2**20 and not factor.flags.writeable and self._occupied.all()
@@ -124,40 +123,32 @@ class State:
         return self._judged[1]
 
     @cached_property
-    def _judged(self) -> Estimate:
-        return self._estimate() if callable(self._estimate) else self._estimate
-
-    @property
-    def _precision(self) -> tuple[Any, ...]:
-        """What another cut inherits. A partial trace never increases a trace distance."""
-        if callable(self._estimate):
-            return self.noise, self._estimate
-        return self.noise, *self._estimate
+    def _judged(self) -> Uncertainty:
+        return self._judge()
 
     def with_cut(self, options: ReadOptions) -> "State":
         """This state with the dims, part and keep of the options."""
-        notes: list[str] = []
-        dims, part = self.dims, options.part if options.keep is None else None
+        dims, notes = self.dims, [*self._given_notes]
         if options.dims is not None:
-            dims = dimensions.choose_dims(math.prod(dims), dims, options, notes)
+            new_notes: list[str] = []
+            dims = dimensions.choose_dims(math.prod(dims), dims, options, new_notes)
+            if dims != self.dims:
+                notes = _without(notes, dimensions.ASSUMED_DIMS, CUTOFF_NOTE) + new_notes
+        part = options.part if options.keep is None else None
         state = self
-        if dims != self.dims:
-            stale = (dimensions.TRIVIAL_CUT, dimensions.ASSUMED_DIMS, CUTOFF_NOTE)
-            state = self._with(dims, dimensions.choose_part(dims, part, notes), stale, notes)
-        elif part is not None and (part := dimensions.choose_part(dims, part, notes)) != self.part:
-            state = self._with(dims, part, (dimensions.TRIVIAL_CUT,), notes)
+        if part is not None or dims != self.dims:
+            notes = _without(notes, dimensions.TRIVIAL_CUT)
+            part = dimensions.choose_part(dims, part, notes)
+            if (dims, part) != (self.dims, self.part):
+                state = State(self._columns, dims, part, notes, self.noise, self._judge)
         return state if options.keep is None else state.traced(options)
-
-    def _with(self, dims: Any, part: Any, stale: tuple[str, ...], notes: list[str]) -> "State":
-        kept = [note for note in self.notes if not note.startswith(stale)]
-        return State(self._columns, dims, part, kept + notes, *self._precision)
 
     def traced(self, options: ReadOptions) -> "State":
         """The state of the subsystems to keep. No matrix is formed that is larger than theirs."""
-        notes = [note for note in self.notes if not note.startswith(dimensions.TRIVIAL_CUT)]
+        notes = _without(self.notes, dimensions.TRIVIAL_CUT)
         kept, dims, side = dimensions.choose_kept(self.dims, options, notes)
         if len(kept) == len(self.dims):
-            return State(self._columns, dims, side, notes, *self._precision)
+            return State(self._columns, dims, side, notes, self.noise, self._judge)
         # Each basis state of the traced subsystems leaves a ket of the kept ones.
         size, columns = math.prod(dims), self._columns
         slabs = np.array_split(columns, min(columns.size // 2**22 + 1, self.rank), axis=1)
@@ -174,7 +165,8 @@ class State:
                 f"The kept subsystems have dimension {kets.shape[1]}, so their state could have a "
                 f"rank above the limit of {limits.MAX_DENSE_SIDE}. Keep fewer of them."
             )
-        return State(factor_of_rows(kets), dims, side, notes, *self._precision)
+        # A partial trace never increases a trace distance, so the uncertainty still holds.
+        return State(factor_of_rows(kets), dims, side, notes, self.noise, self._judge)
 
     def to_qobj(self) -> Any:
         """The density matrix as a `qutip.Qobj`, with its dims.
@@ -198,8 +190,6 @@ class State:
     @property
     def factor(self) -> np.ndarray:
         """X, whose columns are √λⱼ|vⱼ⟩ with the largest eigenvalue first."""
-        if len(self._amplitudes) == len(self._occupied):
-            return self._amplitudes.copy()
         factor = np.zeros((len(self._occupied), self.rank), dtype=complex)
         factor[self._occupied] = self._amplitudes
         return factor
@@ -207,11 +197,8 @@ class State:
     @property
     def _columns(self) -> np.ndarray:
         """`factor`, without a copy if it is large and read-only."""
-        return (
-            self.factor
-            if self._amplitudes.flags.writeable or not self._occupied.all()
-            else self._amplitudes
-        )
+        is_shared = not self._amplitudes.flags.writeable and self._occupied.all()
+        return self._amplitudes if is_shared else self.factor
 
     @property
     def rank(self) -> int:
@@ -239,12 +226,8 @@ class State:
     @property
     def tensor(self) -> np.ndarray:
         """The factor across the cut, with shape (rank, dA, dB)."""
-        return self.split(self.part)
-
-    @limits.within_memory()
-    def split(self, first: Sequence[int]) -> np.ndarray:
-        """The factor across the cut between the subsystems `first` and the others."""
-        return dimensions.split_rows(self._columns, self.dims, first)
+        with limits.within_memory():
+            return dimensions.split_rows(self._columns, self.dims, self.part)
 
     @cached_property
     def core(self) -> np.ndarray:
@@ -277,3 +260,7 @@ class State:
     def layout_for(self, measure: Measure) -> str:
         """The `cut` if the measure depends on it, and the dims alone if not."""
         return self.cut if measure.bipartite else dimensions.describe_dims(self.dims)
+
+
+def _without(notes: Sequence[str], *openings: str) -> list[str]:
+    return [note for note in notes if not note.startswith(openings)]

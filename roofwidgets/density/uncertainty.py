@@ -8,12 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .errors import counted
 from .reading import Reading
 from .repairs import MOST_MENDED, UNNOTICED
 from .rounding import before_normalising, digits_of, rounding_errors, sample_of
 
-Estimate = tuple[float, str]
-EXACT: Estimate = (0.0, "")
+Uncertainty = tuple[float, str]
+EXACT: Uncertainty = (0.0, "")
 # A defect shows the error in a few directions only, so the whole is taken to be this much larger.
 _PER_NEGATIVE_WEIGHT, _PER_DEFECT = 8, 20
 # A short calculation in single precision loses a few of its last bits.
@@ -24,13 +25,13 @@ _USUAL_INTEGRATOR = 3e-4
 _LARGEST_ENTRIES = 256
 
 
-def estimate(
+def uncertainty_of(
     entries: np.ndarray,
     negative_weight: float,
     reading: Reading,
     dims: Sequence[int],
     rows: np.ndarray | None = None,
-) -> Estimate:
+) -> Uncertainty:
     """The uncertainty of a ket or matrix whose negative eigenvalues had this total size.
 
     `rows` gives the places of its rows in a larger, sparse matrix.
@@ -61,7 +62,7 @@ def estimate(
     return (min(distance, 2.0), source) if distance else EXACT
 
 
-def _of_digits(entries: np.ndarray, reading: Reading, size: float) -> Estimate:
+def _of_digits(entries: np.ndarray, reading: Reading, size: float) -> Uncertainty:
     entries = before_normalising(entries)
     sample = sample_of(entries)
     rounded = EXACT
@@ -70,7 +71,7 @@ def _of_digits(entries: np.ndarray, reading: Reading, size: float) -> Estimate:
         decimals = max(digits[0], reading.decimals)
         errors = rounding_errors(entries, reading.decimals)
         is_fixed = errors.max() < 2 * errors.min()
-        kept = f"{decimals} decimal{'s' * (decimals != 1)}" if is_fixed else f"{digits[1]} figures"
+        kept = counted(decimals, "decimal") if is_fixed else f"{digits[1]} figures"
         # In a large state that is mostly zeros, those are not what rounding has left.
         errors[entries == 0] *= min(1, 4 * math.sqrt(np.count_nonzero(entries) / entries.size))
         rounded = _distance(errors, size), f"the rounding of its entries to {kept}"
@@ -87,10 +88,10 @@ def _of_digits(entries: np.ndarray, reading: Reading, size: float) -> Estimate:
     return rounded
 
 
-def _of_integrator(defects: np.ndarray, reading: Reading) -> Estimate:
-    """An integrator leaves parts that never met nearly a product, and a long run less nearly.
+def _of_integrator(defects: np.ndarray, reading: Reading) -> Uncertainty:
+    """The error of an integrator, to judge by how nearly the state is a product.
 
-    A bare Qobj does not say what made it, so only that look can tell.
+    It leaves parts that never met nearly a product, and a bare Qobj has no other sign of it.
     """
     most = 10 * reading.integrator_error or _USUAL_INTEGRATOR
     if not (defect := defects[(defects > 10 * UNNOTICED) & (defects < most)].max(initial=0)):
@@ -141,7 +142,7 @@ def _distance(errors: np.ndarray, size: float) -> float:
 def _is_made_by_hand(
     entries: np.ndarray, size: float, is_valid: bool, dims: Sequence[int], rows: np.ndarray | None
 ) -> bool:
-    """Whether short numbers are the state itself, since rounding would hardly have left them."""
+    """Whether numbers with few digits are exact, because rounding would hardly have left them."""
     sample = sample_of(entries)
     if not (digits := digits_of(sample)):
         return False
@@ -162,7 +163,7 @@ def _is_made_by_hand(
 def _has_joint_coherences_only(
     entries: np.ndarray, dims: Sequence[int], rows: np.ndarray | None
 ) -> bool:
-    """As in a Bell, GHZ or Werner state. No product state is like that, rounded or not."""
+    """Whether each coherence changes several subsystems, as in a Bell state and in no product."""
     if entries.ndim == 1:
         places = np.flatnonzero(entries)[:64]
         pairs = places[np.array(np.triu_indices(len(places), 1))]

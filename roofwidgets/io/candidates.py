@@ -11,20 +11,20 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 
 from ..density import limits
-from ..density.arrays import is_sparse
 from ..density.errors import OtherDataError, StateError, listed, quoted
 from ..density.interpret import names, other_data
 from ..density.interpret.layouts import is_like_state, is_normalised, is_square, layouts_of
-from ..density.reading import Reading, joined_parts, unread
+from ..density.reading import Reading, joined_parts, unreadable
 
 _NO_STATE, _UNSCALED, _STATE = range(3)
 _PLACE = re.compile(r"\[\d+\](?!.*\[)")
 _BASIS = re.compile(r"(?i)[\w.]*(?:basis|labels?|order)(?:_?states)?")
 
 
-def choose(tree: Any, variable: str | None) -> Reading:
+def choose_state(tree: Any, variable: str | None) -> Reading:
     """The state among dicts and lists of arrays, readings and strings."""
     leaves = {name: (leaf, dims) for name, leaf, dims in _leaves(tree, "", None, 0)}
     stated = {repr(dims): dims for _, dims in leaves.values() if dims is not None}
@@ -62,8 +62,7 @@ def choose(tree: Any, variable: str | None) -> Reading:
 
 def _leaves(node: Any, name: str, dims: Any, depth: int) -> Iterator[tuple[str, Any, Any]]:
     """Each reading or string with its path, and the dims of the nearest dict that gives them."""
-    if depth > limits.MAX_NESTING:
-        raise limits.too_deep()
+    limits.check_depth(depth)
     if isinstance(node, dict):
         own = {key: _as_dims(node[key]) for key in node if names.is_dims(key)}
         # One number, such as fock_dim, may be the size of anything.
@@ -79,12 +78,13 @@ def _leaves(node: Any, name: str, dims: Any, depth: int) -> Iterator[tuple[str, 
         yield name, ", ".join(f"'{child}'" for child in node[: limits.MAX_DENSE_SIDE]), dims
     elif isinstance(node, list):
         for index, child in enumerate(node):
-            yield from _leaves(child, name + f"[{index}]" * (len(node) > 1), dims, depth + 1)
+            path = f"{name}[{index}]" if len(node) > 1 else name
+            yield from _leaves(child, path, dims, depth + 1)
     elif isinstance(node, str) and names.hints_at_state(name) and re.match(r"[^[]*\[.*\d", node):
-        yield name, unread(StateError(f"{quoted(name)} is text. Save it as numbers.")), dims
+        yield name, unreadable(StateError(f"{quoted(name)} is text. Save it as numbers.")), dims
     elif isinstance(node, str | Reading):
         yield name, node, dims
-    elif isinstance(node, np.ndarray) or is_sparse(node):
+    elif isinstance(node, np.ndarray) or issparse(node):
         yield name, Reading(node), dims
 
 
@@ -137,7 +137,7 @@ def _with_lists_stacked(arrays: dict[str, Reading]) -> dict[str, Reading]:
         if len(group) > 1 and len(kinds) == 1:
             limits.check_cells(len(group) * math.prod(first.entries.shape))
             rows = [
-                r.entries.toarray() if is_sparse(r.entries) else r.entries for r in group.values()
+                r.entries.toarray() if issparse(r.entries) else r.entries for r in group.values()
             ]
             group = {name: replace(first, entries=np.stack(rows))}
         stacked |= group
@@ -158,17 +158,23 @@ def _the_state(arrays: dict[str, Reading]) -> str:
     def standing(name: str) -> tuple[int, ...]:
         is_shown = grades[name] == _STATE and not arrays[name].is_hidden
         is_plain = names.is_state(name) and not arrays[name].is_hidden
-        return not names.is_aside(name), is_plain, is_shown, grades[name], arrays[name].entries.size
+        return (
+            not names.is_companion(name),
+            is_plain,
+            is_shown,
+            grades[name],
+            arrays[name].entries.size,
+        )
 
     def is_harmless(name: str) -> bool:
         other, grade = arrays[name], grades[name]
         is_part = (names.complex_part(name) or "  ")[0] == "im" and " + i " not in name
-        if names.is_aside(best) or (is_part and other.entries.size == taken.entries.size):
+        if names.is_companion(best) or (is_part and other.entries.size == taken.entries.size):
             return False
         is_other_data = names.other_data(name) or isinstance(other.refusal, OtherDataError)
         if other.is_hidden > taken.is_hidden or (is_other_data and grade < _STATE):
             return True
-        if names.is_aside(name):
+        if names.is_companion(name):
             return names.is_state(best) or grade < _STATE
         is_small = other.entries.size > 0 and max(other.entries.shape) < 4
         if grade == _STATE or (names.hints_at_state(name) and not is_small):
@@ -188,7 +194,7 @@ def _the_state(arrays: dict[str, Reading]) -> str:
         if refusal := arrays[name].refusal:
             raise StateError(f"{refusal} To read {quoted(best)} alone, name it with variable=.")
     if rivals:
-        example = min(candidates, key=names.is_aside)
+        example = min(candidates, key=names.is_companion)
         raise StateError(
             f"The input holds several arrays that could be the state: {listed(candidates)}. "
             f"Choose one, as with variable={quoted(example)}, or keep the state alone."
@@ -198,7 +204,7 @@ def _the_state(arrays: dict[str, Reading]) -> str:
 
 def _grade(name: str, reading: Reading) -> int:
     """How much the numbers look like a state, or like a stack of them."""
-    if is_sparse(reading.entries):
+    if issparse(reading.entries):
         is_unit = 1 in reading.entries.shape or abs(reading.entries.diagonal().sum() - 1) < 0.1
         return _STATE if is_unit else _UNSCALED
     array = reading.entries.squeeze()
@@ -217,19 +223,19 @@ def _grade(name: str, reading: Reading) -> int:
 
 
 def _is_plain(entries: Any) -> bool:
-    """As parameters, energies and masks are: a real list or diagonal, or just zeros and ones."""
-    values = entries.tocoo().data if is_sparse(entries) else entries[entries != 0]
+    """Whether the entries are a real list or diagonal, or a mask, as parameters often are."""
+    values = entries.tocoo().data if issparse(entries) else entries[entries != 0]
     is_list = max(entries.shape) == math.prod(entries.shape)
     is_diagonal = not is_list and np.count_nonzero(entries.diagonal()) == len(values)
     return not values.imag.any() and bool(is_list or is_diagonal or (values == 1).all())
 
 
 def _are_one_state(first: Reading, second: Reading) -> bool:
-    """As a ket and its projector are, or a copy and its original."""
+    """Whether two readings hold the same state, as a ket and its projector do."""
     matrices = []
     for reading in (first, second):
         array = reading.entries
-        if is_sparse(array) or not 0 < max(array.shape) <= limits.MAX_DENSE_SIDE:
+        if issparse(array) or not 0 < max(array.shape) <= limits.MAX_DENSE_SIDE:
             return False
         array = array.squeeze().astype(complex)
         matrices.append(np.outer(array, array.conj()) if array.ndim == 1 else array)

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..density import ReadOptions, State, StateError, limits
+from ..density import ReadOptions, State, StateError, limits, quoted
 from ..density.checks import checked_state
-from ..density.errors import quoted
 from ..density.interpret import names
 from ..density.interpret.layouts import one_state
 from ..density.interpret.other_data import check_is_state
@@ -69,17 +68,8 @@ def parse_state(
     text
         A table, an array as NumPy, qutip, MATLAB, Mathematica, Julia or LaTeX writes it, JSON,
         or Dirac notation. Nothing in it is executed.
-    dims, part, keep, repair
-        As in `as_state`.
-    variable
-        The array to read, if the text names several.
-    index
-        The state to read from a stack of them, counted from 0.
-
-    Raises
-    ------
-    StateError
-        If the text holds no state, or can be read in more than one way.
+    dims, part, keep, repair, variable, index
+        As in `read_state`, which also raises the same errors.
 
     Examples
     --------

@@ -61,6 +61,10 @@ class Measure(ABC):
     power = 1.0
     #: Has so many wells that the last check needs several times the usual starts.
     rugged = False
+    #: Its value on a ket is a formula of ours, not the end of a search or a user's function.
+    is_formula = True
+    #: The name of the bipartite measure that it is on two parties, or on a system and its copy.
+    across_cut = ""
     #: No pure state has a lower value.
     floor = 0.0
     #: The most members that it takes between two looks at the clock.

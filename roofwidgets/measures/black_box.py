@@ -18,6 +18,7 @@ class BlackBox(Measure):
     """Calls `function` on the members. Nothing is assumed of it, and it has no exact gradient."""
 
     name = "custom"
+    is_formula = False
     floor = -math.inf
 
     def __init__(self, function: Callable[[Any], Any], vectorized: bool = False) -> None:

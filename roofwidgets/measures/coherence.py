@@ -50,6 +50,7 @@ class Coherence(CoherenceMeasure):
     name = "coherence"
     latex_formula = r"-\sum_n |\langle n|\psi_i\rangle|^2 \log |\langle n|\psi_i\rangle|^2"
     label = "coherence of formation"
+    across_cut = "formation"
     entropic = True
 
     def costs(self, populations: np.ndarray) -> np.ndarray:
@@ -72,6 +73,7 @@ class GeometricCoherence(CoherenceMeasure):
     name = "geometric-coherence"
     latex_formula = r"1 - \max_n |\langle n|\psi_i\rangle|^2"
     label = "geometric coherence"
+    across_cut = "geometric"
 
     def costs(self, populations: np.ndarray) -> np.ndarray:
         return 1.0 * (np.arange(populations.shape[1]) != populations.argmax(axis=1)[:, None])

@@ -76,6 +76,8 @@ class MultipartiteGeometric(MultipartiteMeasure):
     name = "multipartite-geometric"
     latex_formula = r"1 - \max_{a, b, \ldots} |\langle a, b, \ldots|\psi_i\rangle|^2"
     label = "multipartite geometric entanglement"
+    is_formula = False
+    across_cut = "geometric"
     has_verdict = False
 
     def ket_cost(self, dims: tuple[int, ...]) -> float:
@@ -130,6 +132,7 @@ class MeyerWallach(MultipartiteMeasure):
 
     name = "meyer-wallach"
     label = "Meyer-Wallach entanglement"
+    across_cut = "tangle"
 
     def check(self, dims: tuple[int, ...]) -> None:
         if set(dims) != {2}:

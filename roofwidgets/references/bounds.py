@@ -11,9 +11,11 @@ from scipy.special import entr
 from ..blocks import StateBlock
 from ..density import State, as_state, state_and_measure
 from ..measures import MEASURES, Measure
-from ..measures.schmidt import Renyi, SchmidtMeasure
+from ..measures.coherence import Coherence, GeometricCoherence
+from ..measures.multipartite import MeyerWallach, MultipartiteGeometric
+from ..measures.schmidt import Assistance, Formation, Renyi, SchmidtMeasure
 from .matrices import is_small, partial_transpose, realignment
-from .roofs import is_a_formula, isotropic_roof
+from .roofs import isotropic_roof
 
 # Each bound gives this much away, so that rounding cannot carry it past the roof.
 _ROUNDING = 1e-12
@@ -34,10 +36,7 @@ def lower_bound(
 ) -> float:
     """A value that the roof is proven not to lie below. It is 0 where nothing better is known.
 
-    Parameters
-    ----------
-    state, dims, measure, base
-        As for `solve`. A function of your own gets 0, which assumes that it is never negative.
+    The arguments are those of `solve`. A function of your own gets 0, as if it were never negative.
 
     Examples
     --------
@@ -50,7 +49,7 @@ def lower_bound(
 
 
 def assistance_bound(state: object, dims: Sequence[int] | None = None, *, base: float = 2) -> float:
-    """min(S(A), S(B)), which no ensemble's average entropy exceeds.
+    """An upper bound on the entanglement of assistance, min(S(A), S(B)).
 
     Examples
     --------
@@ -113,34 +112,31 @@ def noise_ceiling(measure: Measure, side: int, distance: float) -> float:
 
 
 def _lower_bound(state: State, measure: Measure) -> float:
-    if state.rank == 1 and is_a_formula(measure):
+    if state.rank == 1 and measure.is_formula:
         return float(measure.weighted(state.tensor_for(measure))[0])
     if isinstance(measure, Renyi):
         return _renyi_bound(state, measure.alpha)
-    if measure.name == "assistance":
-        return _lower_bound(state, MEASURES["formation"])
-    if measure.name == "meyer-wallach":
-        # The roof of a mean is at least the mean of the roofs.
-        return sum(_party_bounds(state, "tangle")) / len(state.dims)
-    if measure.name == "multipartite-geometric":
-        # A fully product state is a product across every cut.
-        return max(_party_bounds(state, "geometric"), default=0.0)
-    if measure.name in ("coherence", "geometric-coherence"):
-        blocks = state.blocks_for(measure)
-        return sum(block.weight * _coherence_bound(block.tensor, measure) for block in blocks)
+    if type(measure) in _OWN_BOUNDS:
+        return _OWN_BOUNDS[type(measure)](state, measure)
     if measure.bipartite and measure.splits:
         # The bounds are convex, so their sum over blocks is never below their value on the whole.
         return sum(block.weight * _block_bound(block, measure) for block in state.blocks)
     return 0.0
 
 
-def _party_bounds(state: State, name: str) -> list[float]:
-    """The bound on this measure between each party and the rest."""
+def _party_bounds(state: State, measure: Measure) -> list[float]:
+    """The bound between each party and the rest."""
     parties = range(len(state.dims) if len(state.dims) <= _MOST_PARTIES else 0)
-    return [_lower_bound(State(state.factor, state.dims, [i]), MEASURES[name]) for i in parties]
+    bipartite = MEASURES[measure.across_cut]
+    return [_lower_bound(State(state.factor, state.dims, [i]), bipartite) for i in parties]
 
 
-def _coherence_bound(factor: np.ndarray, measure: Measure) -> float:
+def _coherence_bound(state: State, measure: Measure) -> float:
+    blocks = state.blocks_for(measure)
+    return sum(block.weight * _block_coherence(block.tensor, measure) for block in blocks)
+
+
+def _block_coherence(factor: np.ndarray, measure: Measure) -> float:
     if measure.entropic:
         # The relative entropy of coherence is convex, and equals the measure on pure states.
         return float(entr((abs(factor) ** 2).sum(axis=0)).sum()) - _entropy(factor)
@@ -150,8 +146,19 @@ def _coherence_bound(factor: np.ndarray, measure: Measure) -> float:
     return 1 - float(np.linalg.norm(singular @ abs(basis) ** 2))
 
 
+_OWN_BOUNDS: dict[type, Callable[[State, Measure], float]] = {
+    Assistance: lambda state, _: _lower_bound(state, MEASURES["formation"]),
+    # The roof of a mean is at least the mean of the roofs.
+    MeyerWallach: lambda state, measure: sum(_party_bounds(state, measure)) / len(state.dims),
+    # A fully product state is a product across every cut.
+    MultipartiteGeometric: lambda state, measure: max(_party_bounds(state, measure), default=0.0),
+    Coherence: _coherence_bound,
+    GeometricCoherence: _coherence_bound,
+}
+
+
 def _renyi_bound(state: State, alpha: float) -> float:
-    """Rényi entropies fall as the order rises, so the next of the orders 1, 2 and ∞ is a bound."""
+    """The bound for the next of the orders 1, 2 and ∞, since the entropy falls with the order."""
     if alpha <= 1:
         return _lower_bound(state, MEASURES["formation"])
     # Orders ∞ and 2 are convex, increasing functions of the geometric measure and of the tangle.
@@ -168,7 +175,7 @@ def _block_bound(block: StateBlock, measure: Measure) -> float:
         return 0.0
     if len(tensor) == 1:
         return float(measure.weighted(tensor)[0])
-    bound = _coherent_information(block) if measure.name == "formation" else 0.0
+    bound = _coherent_information(block) if type(measure) is Formation else 0.0
     if is_small(tensor):
         # Chen, Albeverio and Fei: of all states with this norm, the isotropic has the lowest roof.
         fidelity = (_trace_norm(block) - _ROUNDING) / smaller_side
@@ -195,8 +202,8 @@ def _distance(block: StateBlock) -> float:
     return next((trial for trial in trials if noise_ceiling(formation, side, trial) < entropy), 0.0)
 
 
-def _once_for_each(function: Callable[[StateBlock], Part]) -> Callable[[StateBlock], Part]:
-    """The bound and the verdict of a solve share their dearest parts."""
+def _cached(function: Callable[[StateBlock], Part]) -> Callable[[StateBlock], Part]:
+    """Cache a function for each block, since a solve's bound and verdict both need it."""
     known: WeakKeyDictionary[StateBlock, Part] = WeakKeyDictionary()
 
     def remembered(block: StateBlock) -> Part:
@@ -207,7 +214,7 @@ def _once_for_each(function: Callable[[StateBlock], Part]) -> Callable[[StateBlo
     return remembered
 
 
-@_once_for_each
+@_cached
 def _trace_norm(block: StateBlock) -> float:
     """The larger of the norms of the partial transpose and the realignment: 1 if separable."""
     realigned = np.linalg.svd(realignment(block.tensor), compute_uv=False).sum()
@@ -225,13 +232,13 @@ def _negativity(block: StateBlock) -> float:
     return float(_negative_part(block).sum())
 
 
-@_once_for_each
+@_cached
 def _negative_part(block: StateBlock) -> np.ndarray:
     """The sizes of the partial transpose's negative eigenvalues."""
     return np.maximum(-np.linalg.eigvalsh(partial_transpose(block.tensor)), 0)
 
 
-@_once_for_each
+@_cached
 def _coherent_information(block: StateBlock) -> float:
     return max(_side_entropies(block.tensor)) - _entropy(block.tensor)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,14 @@ from ..blocks import density_matrix
 from ..density import State, state_and_measure
 from ..density.qobj import as_ket
 from ..measures import MEASURES, BlackBox, Measure
+from ..measures.coherence import Coherence, GeometricCoherence
+from ..measures.magic import Magic
+from ..measures.multipartite import (
+    MeyerWallach,
+    MultipartiteGeometric,
+    RootThreeTangle,
+    ThreeTangle,
+)
 from .matrices import is_small, partial_transpose
 from .roofs import concurrence_roof, ghz_w_roof, isotropic_roof
 from .two_qubits import concurrence_of
@@ -17,8 +26,6 @@ from .two_qubits import concurrence_of
 # A state that is further than this from a family does not get the family's formula.
 _MATCH = 1e-13
 
-# Copying |j⟩ to |jj⟩ turns each measure of coherence into one of entanglement.
-_ACROSS_A_COPY = {"coherence": "formation", "geometric-coherence": "geometric"}
 _GHZ = np.array([1, 0, 0, 0, 0, 0, 0, 1]) / math.sqrt(2)
 _W = np.array([0, 1, 1, 0, 1, 0, 0, 0]) / math.sqrt(3)
 
@@ -40,10 +47,7 @@ def recognise(
 ) -> Reference | None:
     """The closed form for this state and measure, or None if there is none.
 
-    Parameters
-    ----------
-    state, dims, measure, base
-        As for `solve`.
+    The arguments are those of `solve`.
 
     Examples
     --------
@@ -100,7 +104,7 @@ def _one_piece(tensor: np.ndarray, measure: Measure) -> Reference | None:
 
 
 def _entangled_eigenvalue(matrix: np.ndarray) -> float | None:
-    """a, if the matrix is a·P + b·(1 − P) for the projector P on any maximally entangled state.
+    """The eigenvalue a of a matrix a·P + b·(1 − P), with P any maximally entangled projector.
 
     Allowing any such state recognises the families in every local basis.
     """
@@ -115,26 +119,32 @@ def _entangled_eigenvalue(matrix: np.ndarray) -> float | None:
 
 
 def _without_cut(state: State, measure: Measure) -> Reference | None:
-    if measure.name == "multipartite-geometric":
-        return _bipartite(state, MEASURES["geometric"]) if len(state.dims) == 2 else None
-    if state.rank == 1:
-        if isinstance(measure, BlackBox):
-            measure = measure.with_kets(as_ket)
+    if isinstance(measure, BlackBox):
+        measure = measure.with_kets(as_ket)
+    if state.rank == 1 and (measure.is_formula or isinstance(measure, BlackBox)):
         return Reference("pure state", float(measure.weighted(state.tensor_for(measure))[0]))
-    if measure.name in _ACROSS_A_COPY:
-        return _over_blocks(state, measure, _coherence)
-    if measure.name == "magic" and len(state.factor) == 2:
-        (top, upper), (_, bottom) = density_matrix(state.factor.T)
-        is_inside = 2 * (abs(upper.real) + abs(upper.imag)) + abs(top - bottom) <= 1 + _MATCH
-        return Reference("stabiliser octahedron", 0.0) if is_inside else None
-    if measure.name == "meyer-wallach" and state.dims == (2, 2):
-        return _one_piece(state.core, MEASURES["tangle"])
-    if measure.name in ("three-tangle", "root-three-tangle"):
-        matrix = density_matrix(state.factor.T)
-        p = min(max(float((_GHZ @ matrix @ _GHZ).real), 0.0), 1.0)
-        if abs(matrix - p * np.outer(_GHZ, _GHZ) - (1 - p) * np.outer(_W, _W)).max() <= _MATCH:
-            return Reference("GHZ/W formula", ghz_w_roof(p, root=measure.name != "three-tangle"))
-    return None
+    formula = _WITHOUT_CUT.get(type(measure))
+    return formula(state, measure) if formula else None
+
+
+def _of_two_parties(state: State, measure: Measure) -> Reference | None:
+    return _bipartite(state, MEASURES[measure.across_cut]) if len(state.dims) == 2 else None
+
+
+def _octahedron(state: State, _measure: Measure) -> Reference | None:
+    if len(state.factor) != 2:
+        return None
+    (top, upper), (_, bottom) = density_matrix(state.factor.T)
+    is_inside = 2 * (abs(upper.real) + abs(upper.imag)) + abs(top - bottom) <= 1 + _MATCH
+    return Reference("stabiliser octahedron", 0.0) if is_inside else None
+
+
+def _ghz_w(state: State, measure: Measure) -> Reference | None:
+    matrix = density_matrix(state.factor.T)
+    p = min(max(float((_GHZ @ matrix @ _GHZ).real), 0.0), 1.0)
+    if abs(matrix - p * np.outer(_GHZ, _GHZ) - (1 - p) * np.outer(_W, _W)).max() > _MATCH:
+        return None
+    return Reference("GHZ/W formula", ghz_w_roof(p, root=measure.power < 1))
 
 
 def _coherence(factor: np.ndarray, measure: Measure) -> Reference | None:
@@ -144,7 +154,8 @@ def _coherence(factor: np.ndarray, measure: Measure) -> Reference | None:
         return Reference("pure state", float(measure.weighted(factor)[0]))
     if rank < levels:
         return None
-    matrix, copied = density_matrix(factor), MEASURES[_ACROSS_A_COPY[measure.name]]
+    # Copying |j⟩ to |jj⟩ turns a measure of coherence into one of entanglement.
+    matrix, copied = density_matrix(factor), MEASURES[measure.across_cut]
     if levels == 2:
         return _named("qubit formula", concurrence_roof(2 * abs(matrix[0, 1]), copied))
     fidelity, top = np.vdot(factor[0], factor[0]).real, factor[0] / np.linalg.norm(factor[0])
@@ -157,3 +168,14 @@ def _coherence(factor: np.ndarray, measure: Measure) -> Reference | None:
 
 def _named(name: str, value: float | None) -> Reference | None:
     return None if value is None else Reference(name, value)
+
+
+_WITHOUT_CUT: dict[type, Callable[[State, Measure], Reference | None]] = {
+    MultipartiteGeometric: _of_two_parties,
+    MeyerWallach: _of_two_parties,
+    Coherence: partial(_over_blocks, formula=_coherence),
+    GeometricCoherence: partial(_over_blocks, formula=_coherence),
+    Magic: _octahedron,
+    ThreeTangle: _ghz_w,
+    RootThreeTangle: _ghz_w,
+}

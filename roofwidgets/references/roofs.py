@@ -4,20 +4,32 @@ Values are in the measure's own unit, nats for an entropy. None means that no fo
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from ..measures import BlackBox, Measure
-from ..measures.schmidt import Renyi, SchmidtMeasure
+from ..measures import Measure
+from ..measures.schmidt import (
+    Concurrence,
+    Formation,
+    Geometric,
+    Negativity,
+    Renyi,
+    SchmidtMeasure,
+    Tangle,
+)
 
 # Below this order, the Rényi entropy of two qubits is not convex in their concurrence.
 _LOWEST_CONVEX_ORDER = (math.sqrt(7) - 1) / 2
-_CONVEX_IN_CONCURRENCE = ("formation", "concurrence", "tangle", "negativity", "geometric")
-
-
-def is_a_formula(measure: Measure) -> bool:
-    """Whether the measure's value on a pure state is exact, and not the end of a search."""
-    return not isinstance(measure, BlackBox) and measure.name != "multipartite-geometric"
+# These measures are convex in the concurrence. For an isotropic state of side d, each has a roof
+# that is a straight line from this fidelity on.
+_STRAIGHT_FROM: dict[type, Callable[[int], float]] = {
+    Formation: lambda d: 4 * (d - 1) / d**2,
+    Tangle: lambda d: 4 * (d - 1) / d**2,
+    Concurrence: lambda d: 1 / d,
+    Negativity: lambda d: 1 / d,
+    Geometric: lambda d: 1.0,
+}
 
 
 def concurrence_roof(concurrence: float, measure: Measure) -> float | None:
@@ -26,7 +38,7 @@ def concurrence_roof(concurrence: float, measure: Measure) -> float | None:
     Some ensemble has that concurrence in every member, and none has less on average. It is
     therefore the best for every measure that is a convex, increasing function of the concurrence.
     """
-    convex = measure.name in _CONVEX_IN_CONCURRENCE or (
+    convex = type(measure) in _STRAIGHT_FROM or (
         isinstance(measure, Renyi) and measure.alpha >= _LOWEST_CONVEX_ORDER
     )
     if not convex:
@@ -38,25 +50,17 @@ def concurrence_roof(concurrence: float, measure: Measure) -> float | None:
 
 
 def isotropic_roof(fidelity: float, d: int, measure: Measure) -> float | None:
-    """The convex hull of the least entanglement that a pure state of this fidelity can have."""
+    """The roof of an isotropic state: the convex hull of the least that a pure state can have."""
     if d == 2 or fidelity <= 1 / d:
         return concurrence_roof(d * fidelity - 1, measure)
-    tangent = 4 * (d - 1) / d**2
-    straight_from = {
-        "formation": tangent,
-        "tangle": tangent,
-        "concurrence": 1 / d,
-        "negativity": 1 / d,
-        "geometric": 1.0,
-    }.get(measure.name)
-    if straight_from is None:
+    if type(measure) not in _STRAIGHT_FROM:
         return None
 
     def pure(f: float) -> float:
         rest = (math.sqrt((d - 1) * f) - math.sqrt(1 - f)) ** 2 / d
         return _of_one_large_weight(rest, d, measure)
 
-    fidelity = min(fidelity, 1.0)
+    fidelity, straight_from = min(fidelity, 1.0), _STRAIGHT_FROM[type(measure)](d)
     if fidelity <= straight_from:
         return pure(fidelity)
     along = (fidelity - straight_from) / (1 - straight_from)

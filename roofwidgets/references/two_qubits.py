@@ -15,12 +15,7 @@ _SPIN_FLIP_SIGNS = np.array([-1, 1, 1, -1])
 def wootters(state: object, dims: Sequence[int] | None = None, *, base: float = 2) -> float:
     """The entanglement of formation of two qubits, h((1 + √(1 − C²))/2).
 
-    Parameters
-    ----------
-    state, dims
-        As for `concurrence`.
-    base
-        2 for ebits, ``math.e`` for nats.
+    It takes the states that `concurrence` takes. `base` is 2 for ebits, or ``math.e`` for nats.
 
     Examples
     --------
@@ -36,11 +31,7 @@ def wootters(state: object, dims: Sequence[int] | None = None, *, base: float = 
 def concurrence(state: object, dims: Sequence[int] | None = None) -> float:
     """The concurrence C of two qubits.
 
-    Parameters
-    ----------
-    state, dims
-        Anything that `as_state` takes. Larger systems are accepted if the state uses only two
-        dimensions of each side.
+    It takes what `as_state` takes. A larger system may use only two dimensions of each side.
 
     Examples
     --------

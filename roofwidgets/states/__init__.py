@@ -5,8 +5,7 @@
 [[2, 2], [2, 2]]
 """
 
-from .environment import qubit_environment
-from .qubits import bell_mixture, decohered_bell, dephased_qubits, ghz_w
+from .qubits import bell_mixture, decohered_bell, dephased_qubits, ghz_w, qubit_environment
 from .qudits import horodecki, isotropic, random, tiles, werner
 from .spins import from_dicke
 from .thermal import block_gibbs, gibbs

@@ -1,15 +1,11 @@
 """Every family, with its parameters, their ranges, and presets either side of its thresholds."""
 
 import math
-from typing import Any
 
-from .environment import qubit_environment
 from .family import Family, Parameter, Values
-from .qubits import bell_mixture, decohered_bell, dephased_qubits, ghz_w
+from .qubits import bell_mixture, decohered_bell, dephased_qubits, ghz_w, qubit_environment
 from .qudits import horodecki, isotropic, random, tiles, werner
 from .thermal import block_gibbs, gibbs
-
-__all__ = ["FAMILIES", "Family", "Parameter"]
 
 
 def _count(name: str, label: str, low: int, high: int, default: int) -> Parameter:
@@ -24,7 +20,7 @@ def _some_weight(values: Values) -> Values:
     return values if any(values.values()) else dict.fromkeys(values, 0.25)
 
 
-def _normalised_weights(values: Values) -> dict[str, Any]:
+def _normalised_weights(values: Values) -> Values:
     # A total that is not positive is passed on, so that the error names the weight at fault.
     total = math.fsum(values.values())
     return {"weights": [weight / total if total > 0 else weight for weight in values.values()]}
@@ -35,7 +31,7 @@ def _possible_coherence(values: Values) -> Values:
     return values | {"x": math.copysign(min(abs(values["x"]), largest), values["x"])}
 
 
-def _heisenberg_model(values: Values) -> dict[str, Any]:
+def _heisenberg_model(values: Values) -> Values:
     quarter, field = values["coupling"] / 4, values["field"]
     hamiltonian = [
         [quarter + field, 0, 0, 0],
@@ -50,7 +46,7 @@ def _possible_rank(values: Values) -> Values:
     return values | {"rank": min(values["rank"], values["dim_a"] * values["dim_b"])}
 
 
-def _joined_dims(values: Values) -> dict[str, Any]:
+def _joined_dims(values: Values) -> Values:
     dims = [values["dim_a"], values["dim_b"]]
     return {"dims": dims, "rank": values["rank"], "seed": values["seed"]}
 

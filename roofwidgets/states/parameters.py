@@ -4,7 +4,7 @@ import cmath
 import math
 from numbers import Complex, Real
 
-from ..density.errors import StateError
+from ..density import StateError
 from ..density.limits import MAX_DENSE_SIDE
 
 # A parameter computed by the caller may miss the end of its range by this much.

@@ -10,13 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from ..density import StateError
-from ..density.errors import quoted
+from ..density import StateError, quoted
 from ..density.series import NO_STATES, is_run, is_series, states_of
 from .catalogue import FAMILIES
 from .family import Family, Parameter
 
-# The entries of all the states that one function's memory holds: 256 MiB.
+# The entries of all the states that one function's cache holds: 256 MiB.
 _MOST_ENTRIES = 2**24
 
 
@@ -84,7 +83,7 @@ def _of_series(series: Any) -> Family:
     return Family(_Series(steps, states, expectations_of(series)), title, "", (step,), {}, name)
 
 
-class _Remembered:
+class _CachedFunction:
     """A function that is not called again for values that it has seen."""
 
     def __init__(self, function: Callable[..., Any], parameters: tuple[Parameter, ...]) -> None:
@@ -110,7 +109,7 @@ class _Remembered:
         return state
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A worker is sent the function without its memory."""
+        """Pickle the function without its cache."""
         return type(self), (self._function, self._parameters)
 
 
@@ -145,7 +144,7 @@ def _of_function(function: Callable[..., Any], sliders: Any) -> Family:
     for lacking in set(names) - defaults.keys() - sliders.keys():
         raise ValueError(f"{name} needs {lacking!r}. Give it a slider, or a default value.")
     parameters = tuple(_parameter(key, given, defaults) for key, given in sliders.items())
-    remembered = _Remembered(function, parameters)
+    remembered = _CachedFunction(function, parameters)
     return Family(
         remembered, f"Your function {name}", "", parameters, {}, parameters[0].name, slow=True
     )
@@ -161,7 +160,7 @@ def _suggested(default: Any) -> str:
 
 
 def _parameter(name: str, given: Any, defaults: Mapping[str, Any]) -> Parameter:
-    """A slider as `ipywidgets.interact` takes it, but whole only if its default is whole too."""
+    """The parameter for a slider as `ipywidgets.interact` takes it. A float default counts too."""
     if isinstance(given, list | range) and len(given):
         start = defaults.get(name, given[0])
         choices = tuple(given) if start in given else (start, *given)

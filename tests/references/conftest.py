@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import unitary_group
 
-from roofwidgets.density import as_state
+from roofwidgets import as_state
 
 
 @pytest.fixture

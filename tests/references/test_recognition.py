@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import roofwidgets as rw
-from roofwidgets import states
-from roofwidgets.density import as_state
+from roofwidgets import as_state, states
 from roofwidgets.density.qobj import load_qutip
 from roofwidgets.measures import renyi
 from roofwidgets.references import recognise

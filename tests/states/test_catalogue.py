@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import roofwidgets as rw
-from roofwidgets.density import as_state
+from roofwidgets import as_state
 from roofwidgets.states.catalogue import FAMILIES
 
 every_family = pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
@@ -62,8 +62,7 @@ def test_coupled_limits():
     assert FAMILIES["random"].clamp({"dim_a": 2, "dim_b": 2.2, "rank": 16})["rank"] == 4
 
 
-def test_the_thermal_pair_is_the_heisenberg_model():
-    qutip = rw.density.qobj.load_qutip()
+def test_the_thermal_pair_is_the_heisenberg_model(qutip):
     spin = [qutip.jmat(1 / 2, axis) for axis in "xyz"]
     along_field = (spin[2] & qutip.qeye(2)) + (qutip.qeye(2) & spin[2])
     hamiltonian = 1.5 * sum(part & part for part in spin) + 0.4 * along_field

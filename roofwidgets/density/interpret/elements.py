@@ -119,7 +119,7 @@ def _places(labels: list[str], dims: Any, reading: Reading) -> tuple[dict[str, i
         reading.dims, reading.is_labelled = basis[0], True
         return {labels[row]: place for place, row in enumerate(basis[1])}, len(labels)
     numbers = [int(label) for label in labels if re.fullmatch(r"0|[1-9]\d*", label)]
-    given = () if dims is None else plain_dims(dims)
+    given = plain_dims(dims)
     first = min(numbers, default=2)
     side = math.prod(given) if len(given) > 1 else max(numbers, default=0) + 1 - first
     if len(numbers) < len(labels) or first > 1 or (first == 1 and max(numbers) != side):

@@ -7,20 +7,21 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 
 from .. import limits
-from ..arrays import dense_array, is_sparse
+from ..arrays import dense_array
 from ..errors import StateError
 from ..reading import BRA_NOTE, CHANNEL_REFUSAL, QISKIT_NOTE, Reading, from_parts
 from . import names
 from .elements import read_elements
-from .labels import in_product_order, is_index, product_basis, rank
+from .labels import in_product_order, is_index, level_order, product_basis
 
 
 def reading_of(obj: Any) -> Reading:
     """The numbers of any object, with the dims and the order of the basis that it knows."""
     reading = _unpacked(obj)
-    entries = reading.entries if is_sparse(reading.entries) else dense_array(reading.entries)
+    entries = reading.entries if issparse(reading.entries) else dense_array(reading.entries)
     return replace(reading, entries=entries, is_object=True)
 
 
@@ -72,7 +73,7 @@ def _labels(axis: Iterable[Any]) -> list[str]:
 
 
 def _coordinates(array: Any, axis: str) -> list[str]:
-    """An xarray may label one axis with several coordinates, such as one for each subsystem."""
+    """The labels of an xarray's axis, which may have a coordinate for each subsystem."""
     along = {name: c.values.tolist() for name, c in array.coords.items() if c.dims == (axis,)}
     others = [*zip(*(along[name] for name in along if name != axis), strict=True)]
     options = [_labels(labels) for labels in (*along.values(), others)]
@@ -82,11 +83,9 @@ def _coordinates(array: Any, axis: str) -> list[str]:
 def _labelled(table: Any, axes: list[list[str]]) -> Reading:
     """A pandas table or an xarray, whose labels may give its basis in another order."""
     entries = dense_array(table)
-    name = (
-        getattr(table, "name", "")
-        if entries.ndim == 1
-        else " ".join(axes[-1][:1] * (entries.shape[-1] == 1))
-    )
+    name = getattr(table, "name", "") if entries.ndim == 1 else ""
+    if entries.ndim > 1 and entries.shape[-1] == 1:
+        name = "".join(axes[-1][:1])
     has_parts = any(map(names.complex_part, axes[-1][:2])) if axes else False
     if entries.ndim == 1 or (entries.ndim == 2 and (has_parts or min(entries.shape) not in (2, 3))):
         reading = Reading(entries.reshape(len(entries), -1), name=str(name or ""))
@@ -98,6 +97,6 @@ def _labelled(table: Any, axes: list[list[str]]) -> Reading:
     # Each axis is a subsystem.
     for axis, labels in enumerate(axes):
         if labels:
-            order = sorted(range(len(labels)), key=lambda row: rank(labels[row]))
+            order = sorted(range(len(labels)), key=lambda row: level_order(labels[row]))
             entries = entries.take((product_basis(labels) or (None, order))[1], axis)
     return Reading(entries)

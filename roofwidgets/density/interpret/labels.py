@@ -80,7 +80,8 @@ def in_product_order(reading: Reading, index: list[str], header: list[str]) -> R
             is_moved |= basis[1] != sorted(basis[1])
             reading.entries = reading.entries.take(basis[1], axis)
     reading.is_labelled = is_moved or any(basis and basis[0] for basis in bases)
-    reading.notes += [SORTED_NOTE] * is_moved
+    if is_moved:
+        reading.notes.append(SORTED_NOTE)
     if len(index) > 1 and bases[0] is None:
         # Letters in the order of the alphabet are a count too.
         is_count = all(len(label) == 1 for label in index) and index == sorted(index)
@@ -92,7 +93,7 @@ def in_product_order(reading: Reading, index: list[str], header: list[str]) -> R
 
 
 def product_basis(labels: list[str]) -> Basis | None:
-    """As `basis_order`, but None for any labels that are not a whole product basis."""
+    """The basis that the labels spell, or None unless they are a whole product basis."""
     bare = [label.strip("|<> ") for label in labels]
     longest = max((len(label) for label in bare if label.isdecimal()), default=0)
     # A spreadsheet drops the leading zeros of 00 and 01.
@@ -101,7 +102,7 @@ def product_basis(labels: list[str]) -> Basis | None:
         words = [[_level(name) for name in re.findall(cut, label)] for label in bare]
         if len(set(map(len, words))) != 1 or len(set(map(tuple, words))) != len(words):
             continue
-        sites = [sorted(dict.fromkeys(site), key=rank) for site in zip(*words, strict=True)]
+        sites = [sorted(dict.fromkeys(site), key=level_order) for site in zip(*words, strict=True)]
         dims = [len(site) for site in sites if len(site) > 1]
         # 00 to 99 count a hundred rows as well as they label 10 × 10.
         if len(dims) > 1 and math.prod(dims) == len(labels) and (10 not in dims or cut == _CUTS[0]):
@@ -111,7 +112,7 @@ def product_basis(labels: list[str]) -> Basis | None:
     return None
 
 
-def rank(name: str) -> float:
+def level_order(name: str) -> float:
     """Where a level comes among those of its subsystem. Unknown ones tie."""
     if name.isdecimal():
         return float(name)
@@ -123,7 +124,7 @@ def _level(name: str) -> str:
 
 
 def _numbering(labels: list[str]) -> Basis | None:
-    """Labels such as 'row 2' or '|2>', which hold each number from 0 or from 1 once."""
+    """The order of labels such as 'row 2', if they hold each number from 0 or from 1 once."""
     found = [re.fullmatch(r"(\D*)(\d{1,9})(\D*)", label) for label in labels]
     numbers = [int(each[2]) for each in found if each]
     if len({each and (each[1], each[3]) for each in found}) != 1 or not numbers:

@@ -14,7 +14,7 @@ import numpy as np
 from .. import limits
 from ..arrays import reshaping_advice
 from ..dimensions import plain_dims
-from ..errors import StackError, StateError, quoted
+from ..errors import StackError, StateError, counted, quoted
 from ..options import ReadOptions
 from ..reading import Reading
 from . import names
@@ -25,7 +25,7 @@ _EXACTLY = 1e-9
 
 
 class Layout(NamedTuple):
-    """`states` has a ket or a matrix at each place of its first axis."""
+    """One way to read an array. `states` has a ket or a matrix at each place of its first axis."""
 
     description: str
     states: np.ndarray
@@ -33,7 +33,7 @@ class Layout(NamedTuple):
 
 
 def one_state(reading: Reading, options: ReadOptions) -> Reading:
-    """The reading as a ket or a matrix, if it holds one, or holds several and `index` picks."""
+    """The reading as one ket or matrix. Of a stack, the option `index` picks one."""
     dims, index = options.dims, options.index
     is_array = isinstance(reading.entries, np.ndarray)
     reading = _unflattened(reading, dims) if is_array else reading
@@ -51,7 +51,7 @@ def one_state(reading: Reading, options: ReadOptions) -> Reading:
     is_shaped = bool(found) or len(set(reading.entries.shape) - {1}) < 2
     if index is not None and is_shaped and not (is_whole and -count <= index < count):
         raise StateError(
-            f"The input holds {count} state{'s' * (count > 1)}, so index must be a whole number "
+            f"The input holds {counted(count, 'state')}, so index must be a whole number "
             f"from 0 to {count - 1}, but it is {quoted(index)}."
         )
     if not found:
@@ -93,7 +93,7 @@ def layouts_of(reading: Reading, dims: Any = None) -> list[Layout]:
         return []
     if array.size > limits.MAX_CELLS:
         limits.check_shape(array.shape)
-    dims = () if dims is None else plain_dims(dims)
+    dims = plain_dims(dims)
     with np.errstate(all="ignore"):
         if is_square(array) and is_normalised(array):
             return []
@@ -177,7 +177,7 @@ def _joined(array: np.ndarray, dims: Sequence[int]) -> Iterator[tuple[str, np.nd
 
 
 def _tensors(array: np.ndarray, dims: Sequence[int]) -> Iterator[Layout]:
-    """Cirq and tensor networks give each subsystem an axis, or two in a density matrix."""
+    """The layouts with an axis for each subsystem, or two in a density matrix."""
     if is_square(array) and len(array) > 3 and _are_hermitian(array[None])[0]:
         return
     axes = [*range(array.ndim)]

@@ -6,7 +6,7 @@ _STATE = "rho|ρ|psi|ψ|ket|dm|state(?:vector)?|(?:density)?matrix"
 _HINT = re.compile(rf"\b(?:{_STATE})s?\b|rho|psi|\b(?:fit|mle|noisy|recon)")
 _KET = re.compile(r"psi|ψ|phi|φ|\bket|amplitude|state ?vector|wave ?function")
 # What is kept beside a state, to compare it with or to describe how it was made.
-_ASIDE = re.compile(
+_COMPANION = re.compile(
     r"\b(?:target|ideal|theor|expected|ref\b|reference|init|(?:rho|psi) ?0$|err|std|uncert|eig"
     r"|hamilton|op(?:erator)?s?\b|proj|observable|tlist|param)|^(?:h|t|times?)$"
 )
@@ -44,8 +44,8 @@ def is_matrix(text: str) -> bool:
     return re.search(r"\b(?:rho|ρ|element|density)", _words(text)) is not None
 
 
-def is_aside(name: str) -> bool:
-    return _ASIDE.search(_words(name)) is not None
+def is_companion(name: str) -> bool:
+    return _COMPANION.search(_words(name)) is not None
 
 
 def spare_columns(headings: list[str]) -> list[str]:

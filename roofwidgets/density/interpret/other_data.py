@@ -109,7 +109,7 @@ def from_pauli_values(values: np.ndarray) -> np.ndarray:
 
 
 def _are_pauli_values(values: np.ndarray) -> bool:
-    """Zeros and ones alone are as likely a GHZ ket that is not normalised."""
+    """Whether these are the Pauli values of a state. Zeros and ones alone are likelier a ket."""
     values = np.r_[1, values] if len(values) % 2 else values
     count = {16: 2, 64: 3, 256: 4}.get(len(values))
     if not count or set(values) <= {0, 1} or not 0.999 < values[0] <= abs(values).max() < 1.001:

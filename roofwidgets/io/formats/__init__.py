@@ -9,9 +9,7 @@ import gzip
 import io
 import zipfile
 
-from ...density import ReadOptions, StateError, limits
-from ...density.errors import quoted
-from ...density.reading import Reading
+from ...density import Reading, ReadOptions, StateError, limits, quoted
 from ..text import read_text
 from . import matlab_files, numpy_files, octave_files, workbooks
 
@@ -95,7 +93,7 @@ def _archive(data: bytes, options: ReadOptions) -> Reading:
             return workbooks.read_xlsx(data, options.dims, options.variable)
         if any(name.endswith(".npy") for name in inside):
             _check_declared_sizes(archive)
-            return numpy_files.read_npz(archive, options.variable)
+            return numpy_files.read_npz(data, archive, options.variable)
     if any(name.endswith(".pkl") for name in inside):
         raise StateError(_PICKLE)
     raise StateError(f"This archive is neither .npz nor .xlsx. {_FORMATS}")

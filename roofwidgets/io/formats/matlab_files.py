@@ -13,10 +13,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ...density import limits
-from ...density.errors import StateError, quoted
-from ...density.reading import Reading, from_parts, unread
-from ..candidates import choose
+from ...density import StateError, limits, quoted
+from ...density.reading import Reading, from_parts, unreadable
+from ..candidates import choose_state
 
 MAGIC = b"MATLAB 5.0 MAT-file"
 _HEADER_BYTES = 128
@@ -39,11 +38,11 @@ def read_mat(data: bytes, variable: str | None) -> Reading:
             name, tree[name] = file.variable(content)
     # The variable without a name is MATLAB's own store of objects.
     tree.pop("", None)
-    return choose(tree, variable)
+    return choose_state(tree, variable)
 
 
 def read_mat4(data: bytes, variable: str | None) -> Reading:
-    """Version 4, which has no header and no compression."""
+    """The state in a file of version 4, which has no header and no compression."""
     import scipy.io
 
     listing = scipy.io.whosmat(io.BytesIO(data))
@@ -51,7 +50,7 @@ def read_mat4(data: bytes, variable: str | None) -> Reading:
         limits.check_shape(shape)
     loaded = scipy.io.loadmat(io.BytesIO(data))
     tree = {n: loaded[n].tolist() if kind == "char" else loaded[n] for n, _, kind in listing}
-    return choose(tree, variable)
+    return choose_state(tree, variable)
 
 
 class _File:
@@ -88,8 +87,7 @@ class _File:
         """A variable's name and value: a dict for a struct, and a list for an array of cells."""
         self.variables += 1
         limits.check_cells(self.variables * _CELLS_PER_VARIABLE)
-        if depth > limits.MAX_NESTING:
-            raise limits.too_deep()
+        limits.check_depth(depth)
         if not content:
             return "", None
         elements = self.elements(content)
@@ -112,7 +110,9 @@ class _File:
         if kind == _SPARSE or kind in _NUMERIC:
             return name, self.array(elements, flags, shape)
         what = quoted(name) if name else "A field"
-        return name, unread(StateError(f"{what} is a MATLAB object. Save it as a plain matrix."))
+        return name, unreadable(
+            StateError(f"{what} is a MATLAB object. Save it as a plain matrix.")
+        )
 
     def strings(self, elements: Iterator[tuple[int, memoryview]], shape: list[int]) -> Any:
         kind, content = next(elements, (_UTF8, memoryview(b"")))

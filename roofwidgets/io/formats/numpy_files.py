@@ -7,10 +7,8 @@ import zipfile
 import numpy as np
 import scipy.sparse
 
-from ...density import limits
-from ...density.errors import StateError
-from ...density.reading import Reading
-from ..candidates import choose
+from ...density import Reading, StateError, limits
+from ..candidates import choose_state
 
 MAGIC = b"\x93NUMPY"
 _PICKLED = (
@@ -27,7 +25,7 @@ def read_npy(data: bytes) -> Reading:
     return Reading(array)
 
 
-def read_npz(archive: zipfile.ZipFile, variable: str | None) -> Reading:
+def read_npz(data: bytes, archive: zipfile.ZipFile, variable: str | None) -> Reading:
     members = [name for name in archive.namelist() if name.endswith(".npy")]
     loaded = {name.removesuffix(".npy"): _array(archive.read(name)) for name in members}
     arrays = {name: array for name, array in loaded.items() if array is not None}
@@ -36,14 +34,14 @@ def read_npz(archive: zipfile.ZipFile, variable: str | None) -> Reading:
         raise StateError(_PICKLED)
     if {"header", "factor", "mixer"} <= set(arrays):
         raise StateError("This is a saved result. Its state is load_result(path).state.")
-    if {"format", "shape", "data"} <= set(arrays) and set(arrays) & {"indices", "row", "offsets"}:
-        return Reading(_sparse(arrays))
+    if {"format", "shape", "data"} <= set(arrays) and set(arrays) & {"indices", "row"}:
+        return Reading(_sparse(data, arrays["shape"]))
     tree = {
         name: array if array.dtype.kind in "biufc" else array.ravel()[:4096].astype(str).tolist()
         for name, array in arrays.items()
         if array.dtype.kind in "biufcUS"
     }
-    return choose(tree, variable)
+    return choose_state(tree, variable)
 
 
 def _array(data: bytes) -> np.ndarray | None:
@@ -66,16 +64,10 @@ def _array(data: bytes) -> np.ndarray | None:
     return flat.reshape(shape, order="F" if by_columns else "C")
 
 
-def _sparse(arrays: dict[str, np.ndarray]) -> scipy.sparse.coo_matrix:
-    """What scipy.sparse.save_npz wrote, with its indices checked."""
-    shape, data, layout = tuple(arrays["shape"].tolist()), arrays["data"], arrays["format"].item()
-    layout = layout.decode() if isinstance(layout, bytes) else layout
-    limits.check_shape([max(shape)])
-    if layout == "coo":
-        return scipy.sparse.coo_matrix((data, (arrays["row"], arrays["col"])), shape=shape)
-    if layout not in ("csr", "csc"):
-        raise StateError("This sparse layout is not read. Save matrix.tocsr() in its place.")
-    compressed = scipy.sparse.csr_matrix if layout == "csr" else scipy.sparse.csc_matrix
-    matrix = compressed((data, arrays["indices"], arrays["indptr"]), shape=shape)
-    matrix.check_format(full_check=True)
-    return matrix.tocoo()
+def _sparse(data: bytes, shape: np.ndarray) -> scipy.sparse.coo_matrix:
+    """The matrix that scipy.sparse.save_npz wrote, with its indices checked."""
+    limits.check_shape([shape.max()])
+    matrix = scipy.sparse.load_npz(io.BytesIO(data))
+    if hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)
+    return scipy.sparse.coo_matrix(matrix)

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ...density import limits
-from ...density.errors import StateError, quoted
-from ...density.reading import Reading, unread
-from ..candidates import choose
+from ...density import StateError, limits, quoted
+from ...density.reading import Reading, unreadable
+from ..candidates import choose_state
 from ..text.spelling import plain_characters
 
 _VARIABLE = re.compile(r"(?m)^[#%] name: (\S+)\s*\n[#%] type: (?:global )?(.*\S)")
@@ -34,15 +33,14 @@ def read_octave(text: str, variable: str | None) -> Reading:
         if isinstance(error, StateError):
             raise
         raise StateError("The Octave file is cut short or damaged. Save it again.") from error
-    reading = choose(tree, variable)
+    reading = choose_state(tree, variable)
     reading.words += "\n" + pieces[0]
     return reading
 
 
 def _value(name: str, kind: str, body: str, later: Iterator[tuple[str, ...]], depth: int) -> Any:
     """One variable. The members of a struct or a cell array follow it as variables do."""
-    if depth > limits.MAX_NESTING:
-        raise limits.too_deep()
+    limits.check_depth(depth)
     sizes = {key: int(size) for key, size in _KEYWORD.findall(body)}
     lines = [line for line in body.split("\n") if line.strip() and line[0] not in "#%"]
     if "string" in kind:
@@ -55,7 +53,7 @@ def _value(name: str, kind: str, body: str, later: Iterator[tuple[str, ...]], de
         members = [(key, _value(key, k, b, later, depth + 1)) for key, k, b in blocks]
         return [value for _, value in members] if kind == "cell" else dict(members)
     if not re.search("matrix|scalar|bool", kind) or "permutation" in kind:
-        return unread(StateError(f"{quoted(name)} is an Octave {kind}. Save it as a matrix."))
+        return unreadable(StateError(f"{quoted(name)} is an Octave {kind}. Save it as a matrix."))
     limits.check_shape([max(shape)])
     words = " ".join(lines).replace("NA", "NaN").split()
     limits.check_cells(len(words))

@@ -10,14 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from ...density import limits
-from ...density.errors import StateError, place, quoted
+from ...density import StateError, limits, place, quoted
 from ...density.interpret import names
-from ...density.reading import Reading, unread
-from ..candidates import choose
+from ...density.reading import Reading, unreadable
+from ..candidates import choose_state
 from ..text import read_text
-from ..text.cells import number_or_none, unquoted
-from ..text.decimal_marks import with_decimal_point
+from ..text.cells import number_in_table, unquoted
 from ..text.spelling import plain_characters
 from ..text.tables import read_table
 
@@ -48,7 +46,7 @@ def read_xlsx(data: bytes, dims: Any, variable: str | None) -> Reading:
         # A formula without a value is harmless if the table does not need it.
         for row, column in missing:
             grid[row][column] = "NaN"
-        every = (n for row in grid for cell in row if (n := _number(cell)) is not None)
+        every = (n for row in grid for cell in row if (n := number_in_table(cell)) is not None)
         numbers = [*itertools.islice(every, _FEWEST_NUMBERS)]
         count = len(numbers)
         try:
@@ -66,12 +64,12 @@ def read_xlsx(data: bytes, dims: Any, variable: str | None) -> Reading:
             if is_remark and len(saved) > 1 and name != variable:
                 sheets[name] = " ".join(cell for row in grid[:_MARGIN] for cell in row if cell)
                 continue
-            where = f"In sheet {quoted(name)}: " * (len(saved) > 1)
-            sheets[name] = unread(type(error)(f"{where}{error}"), count)
+            where = f"In sheet {quoted(name)}: " if len(saved) > 1 else ""
+            sheets[name] = unreadable(type(error)(f"{where}{error}"), count)
         sheets[name].is_hidden = is_hidden
         if is_stale and any(values) and not missing:
             sheets[name].doubts.append(f"The values of its formulas may be out of date. {_CURE}")
-    return choose(sheets, variable)
+    return choose_state(sheets, variable)
 
 
 def _without_value(row: int, column: int) -> StateError:
@@ -114,10 +112,6 @@ def _as_text(value: object) -> str:
         # With an exponent, 1.234 cannot be taken for a number with a separator of thousands.
         return f"{value:.17e}" if value else "0"
     return "" if value is None else unquoted(plain_characters(str(value)))
-
-
-def _number(cell: str) -> complex | None:
-    return number_or_none(with_decimal_point(cell)) if cell else None
 
 
 def _read_sheet(grid: Grid, numbers: int, dims: Any) -> Reading:

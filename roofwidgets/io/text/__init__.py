@@ -2,10 +2,8 @@
 
 import re
 
-from ...density import limits
-from ...density.errors import StateError
+from ...density import Reading, StateError, limits
 from ...density.interpret import names
-from ...density.reading import Reading
 from ...density.rounding import MOST_FIGURES
 from . import brackets, delimiters, dirac, element_lists, printouts, spelling, statements, tables
 from .cirq_results import is_cirq_result, read_cirq_result
@@ -18,7 +16,6 @@ _SAMPLE = 100_000
 
 def read_text(text: str, dims: object = None, variable: str | None = None) -> Reading:
     """The numbers in a text. Dirac notation needs `dims` to place its labels."""
-    limits.check_bytes(len(text), "The text")
     limits.check_cells(max(map(text.count, ",;\t\n\r[({")))
     text = spelling.plain_characters(text)
     try:
@@ -28,7 +25,7 @@ def read_text(text: str, dims: object = None, variable: str | None = None) -> Re
         if kind is None or kind in str(error):
             raise
         raise StateError(f"{error} The text speaks of {kind}, not of a state.") from None
-    reading.words += "\n" + printouts.edges(text)
+    reading.words += "\n" + printouts.start_and_end(text)
     return reading
 
 
@@ -55,7 +52,7 @@ def _numbers(text: str, dims: object, variable: str | None) -> Reading:
 
 
 def _figures(sample: str) -> int:
-    """Rounded numbers leave no trace in the entries that a formula makes of them."""
+    """The most significant figures among a text's decimals if they look rounded, or else 0."""
     numbers = [number for number in re.findall(r"\d*\.\d+", sample) if float(number) * 64 % 1]
     most = max((len(number.replace(".", "").strip("0")) for number in numbers), default=0)
     return most if 3 <= most <= MOST_FIGURES else 0

@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...density import limits
-from ...density.errors import quoted
+from ...density import limits, quoted
 from .terms import BRA, IDENTITY, KET, Terms, Unreadable
 
 # Stands for an array that was cut out of the text; a character kept for private use.
@@ -147,8 +146,7 @@ class _Calculator:
 
     def power(self) -> Any:
         self.depth += 1
-        if self.depth > limits.MAX_NESTING:
-            raise limits.too_deep()
+        limits.check_depth(self.depth)
         value = self.atom()
         if self.text == "^":
             self.advance()

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...density import limits
-from ...density.arrays import stacked
-from ...density.errors import StateError
+from ...density import StateError, limits
+from ...density.arrays import dense_array
 from ...density.interpret.layouts import is_normalised
 from .arithmetic import ARRAY, FUNCTION_NAMES
 from .cells import number_at, number_or_none, rejoined, split_on_spaces, unquoted
@@ -55,8 +54,7 @@ def _square_brackets(text: str) -> str:
             follows_name = between[-1:].isalnum() and not between[-2:].strip().isdigit()
             stack.append([len(pieces), -len(text) if is_call or follows_name else 0])
             pieces.append("(" if bracket == "(" or is_call else "[")
-            if len(stack) > limits.MAX_NESTING:
-                raise limits.too_deep()
+            limits.check_depth(len(stack))
         elif stack:
             opening, commas = stack.pop()
             # A state has four entries or more; fewer are arguments or decimal commas.
@@ -85,7 +83,7 @@ def _outer_groups(text: str) -> Iterator[tuple[int, int]]:
 
 
 def _holds_numbers(group: str, is_alone: bool) -> bool:
-    """Tells an array from brackets in a title, or around a sum of kets."""
+    """Whether brackets hold an array, and not a part of a title or a sum of kets."""
     sample = group[:_SAMPLE]
     words = re.findall(r"[^\s,;\[\]()*/+\"'-]+", re.sub("(?i)sqrt|exp", "", sample))
     numbers = sum(word[0] in "0123456789.√" or number_or_none(word) is not None for word in words)
@@ -108,7 +106,7 @@ def _array(group: str, first_row: int) -> np.ndarray:
     def filled(node: Any) -> Any:
         return rows[node] if isinstance(node, int) else [filled(child) for child in node]
 
-    return stacked(filled(tree))
+    return dense_array(filled(tree))
 
 
 def _tree(group: str, leaves: list[str]) -> Any:
@@ -129,7 +127,8 @@ def _tree(group: str, leaves: list[str]) -> Any:
         else:
             children = stack.pop()
             stack[-1].append(len(leaves) if is_leaf else children)
-            leaves += [between] * is_leaf
+            if is_leaf:
+                leaves.append(between)
     return stack[0][0]
 
 
@@ -141,17 +140,17 @@ def _flat_group(text: str, first_row: int) -> np.ndarray:
         # Some rows may end with a semicolon, and others with the line.
         if len(set(map(len, rows))) > 1 and any("\n" in line.strip() for line in lines):
             return _flat_group(text.replace(";", "\n"), first_row)
-        return stacked(rows)
+        return dense_array(rows)
     if len(lines) < 2 or lines[0].rstrip()[-1] in ",+-*/" or lines[1].lstrip()[0] == ",":
-        return stacked(_numbers([text], first_row)[0])
+        return dense_array(_numbers([text], first_row)[0])
     rows = _numbers(lines, first_row)
-    ket = stacked([entry for row in rows for entry in row])
+    ket = dense_array([entry for row in rows for entry in row])
     if len(rows) != max(map(len, rows)):
         return ket
     # NumPy may wrap a ket into a square. Then it has norm one, but not a trace of one.
     diagonal = sum(row[index] for index, row in enumerate(rows) if index < len(row))
     looks_wrapped = is_normalised(ket) and not is_normalised(np.array([diagonal.real]))
-    return ket if looks_wrapped and "," not in text else stacked(rows)
+    return ket if looks_wrapped and "," not in text else dense_array(rows)
 
 
 def _numbers(lines: list[str], first_row: int) -> list[list[complex]]:

@@ -3,8 +3,7 @@
 import itertools
 import re
 
-from ...density import limits
-from ...density.errors import StateError, place, quoted
+from ...density import StateError, limits, place, quoted
 from .arithmetic import NUMBER, calculate
 from .terms import Unreadable
 
@@ -13,6 +12,7 @@ _IMAGINARY = re.compile(rf"[-+]{{1,2}}{NUMBER}\*?(?:[ijI]|im)\)?")
 _BOTH_PARTS = re.compile(rf"{_REAL.pattern}{_IMAGINARY.pattern}")
 _DETACHED_UNIT = re.compile(rf"(?<=[\d.)])([-+]{NUMBER}) (?=(?:[ijI]|im)\b)")
 _SIGN_LABELS = {"".join(signs) for n in (2, 3, 4) for signs in itertools.product("+-", repeat=n)}
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,.])\d{3}")
 _MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 # Cells that the calculator would take, or refuse for a reason that does not help.
 _TRAPS = {
@@ -28,7 +28,7 @@ _TRAPS = {
 _TRAP_PATTERNS = {reason: re.compile(pattern) for reason, pattern in _TRAPS.items()}
 
 
-def is_trap(cell: str) -> bool:
+def is_damaged_number(cell: str) -> bool:
     """Whether a cell stands where a number was meant, though it cannot be taken as one."""
     return any(pattern.fullmatch(cell) for pattern in _TRAP_PATTERNS.values())
 
@@ -38,6 +38,37 @@ def number_or_none(cell: str) -> complex | None:
         return _number(cell)
     except Unreadable:
         return None
+
+
+def number_in_table(cell: str) -> complex | None:
+    """The number in a cell that may have a decimal comma, if it holds one."""
+    return number_or_none(with_decimal_point(cell))
+
+
+def with_decimal_point(cell: str) -> str:
+    """A cell with a decimal comma as one with a point. A pair (re,im) is left alone."""
+    if "," not in cell or (cell[-1] == ")" and cell.count(",") == 1 and cell[-2] not in "ij"):
+        return cell
+    return re.sub(r"(?<=\d),(?=\d)", ".", cell)
+
+
+def check_digit_groups(rows: dict[int, list[str]], first_column: int) -> None:
+    """Refuse a 1,234 or a 1.234 that the other cells do not show to be small."""
+    cells = [cell for row in rows.values() for cell in row if cell.strip("+-0.,")]
+    others = [cell for cell in cells if not _GROUPED.fullmatch(cell)]
+    if len(others) in (0, len(cells)):
+        return
+    marks = {mark for mark in ".," if any(mark in cell for cell in others)}
+    # Among small whole numbers, 1.414 is no count.
+    if not marks and not any(re.fullmatch(r"[-+]?\d{2,}", cell) for cell in others):
+        marks = {"."}
+    for line, row in rows.items():
+        for column, cell in enumerate(row, first_column):
+            if (grouped := _GROUPED.fullmatch(cell)) and grouped[1] not in marks:
+                raise StateError(
+                    f"The entry at {place(line, column)}, {quoted(cell)}, may have a decimal mark "
+                    "or a separator of thousands. Drop the separators, or add a trailing 0."
+                )
 
 
 def number_at(cell: str, row: int, column: int) -> complex:

@@ -7,12 +7,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...density import limits
+from ...density import Reading, StateError, limits, listed
 from ...density.arrays import dense_entries
 from ...density.dimensions import reordered
-from ...density.errors import StateError, listed
 from ...density.interpret.layouts import is_normalised
-from ...density.reading import Reading
 
 _FACTOR = re.compile(r"(?m)^(?:qubits: \((.*)\)|phase:) *\n(?:output vector|final density matrix):")
 _QUBIT = re.compile(r"[\w.]+\([^()]*\)")
@@ -50,6 +48,8 @@ def read_cirq_result(text: str, read: Callable[[str, list[int]], Reading]) -> Re
         entries /= np.linalg.norm(entries)
     note = f"The subsystems are {listed([qubits[place] for place in order])}."
     # Cirq writes a sum of kets with three decimals, and an array in single precision.
-    figures = (3 if re.search(r"\d\)?j?\|\d", text) else 7) * (len(factors) > 1)
+    figures = 3 if re.search(r"\d\)?j?\|\d", text) else 7
     dims = [dims[place] for place in order]
-    return Reading(entries, dims, [note], "psi", figures=figures, is_labelled=True)
+    return Reading(
+        entries, dims, [note], "psi", figures=figures if len(factors) > 1 else 0, is_labelled=True
+    )

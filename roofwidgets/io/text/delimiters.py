@@ -4,10 +4,13 @@ import csv
 import math
 import re
 
-from ...density import limits
-from ...density.errors import StateError
-from .cells import number_or_none, rejoined, split_on_spaces, unquoted
-from .decimal_marks import with_decimal_point
+from ...density import StateError, limits
+from .cells import (
+    number_in_table,
+    rejoined,
+    split_on_spaces,
+    unquoted,
+)
 
 # In order of preference: a comma beside tabs or semicolons is a decimal comma.
 _DELIMITERS = "\t;|, "
@@ -41,7 +44,7 @@ def split_table(text: str) -> list[list[str]]:
 
 
 def _cut_at_semicolons(lines: list[str]) -> list[str]:
-    """Without its brackets, a MATLAB matrix still ends its rows with semicolons."""
+    """The rows of a MATLAB matrix that has lost its brackets."""
     return [row for line in lines for row in line.rstrip("; ").split(";")]
 
 
@@ -52,10 +55,10 @@ def _without_outer_quotes(line: str) -> str:
 
 
 def _is_column_with_decimal_commas(lines: list[str]) -> bool:
-    """Such a column looks like two columns of whole numbers, but is ragged or has norm one."""
+    """Whether what looks like two columns of whole numbers is one, being ragged or of norm one."""
     norm, is_ragged = 0.0, False
     for line in filter(None, map(str.strip, lines)):
-        value = number_or_none(with_decimal_point(line)) if len(line) < 100 else None
+        value = number_in_table(line) if len(line) < 100 else None
         if value is not None:
             norm = math.hypot(norm, value.real, value.imag)
             is_ragged |= "," not in line
@@ -65,12 +68,12 @@ def _is_column_with_decimal_commas(lines: list[str]) -> bool:
 
 
 def _score(sample: list[str], delimiter: str) -> float:
-    """The share of the digits that then lie in cells which are numbers."""
+    """The share of the digits that lie in numbers, once the lines are cut at this delimiter."""
     try:
         rows = _split(sample, delimiter)
     except StateError:
         return float(delimiter == " ")
-    numbers = [c for row in rows for c in row if number_or_none(with_decimal_point(c)) is not None]
+    numbers = [c for row in rows for c in row if number_in_table(c) is not None]
     digits = sum(map(str.isdigit, "".join(sample)))
     return sum(map(str.isdigit, "".join(numbers))) / max(digits, 1)
 

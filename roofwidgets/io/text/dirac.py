@@ -7,9 +7,8 @@ from typing import Any
 
 import scipy.sparse
 
-from ...density import limits
+from ...density import StateError, limits, listed
 from ...density.dimensions import ASSUMED_DIMS, plain_dims
-from ...density.errors import StateError, listed
 from ...density.interpret.labels import ALPHABETS
 from ...density.reading import BRA_NOTE, Reading
 from ...density.repairs import MOST_MENDED
@@ -64,7 +63,7 @@ def reading_of(terms: Terms, given_dims: Any) -> Reading:
     meanings = [_meanings(set(labels)) for labels in zip(*used, strict=True)]
     dims = [max(2, 1 + max(map(max, site.values()))) for site in meanings]
     notes = [] if kets else [BRA_NOTE]
-    given = () if given_dims is None else plain_dims(given_dims)
+    given = plain_dims(given_dims)
     given = (math.prod(given),) if given and len(dims) == 1 else given
     if len(given) == len(dims):
         if any(needed > dim for needed, dim in zip(dims, given, strict=True)):

@@ -5,8 +5,7 @@ import statistics
 
 from ...density.interpret import names
 from ...density.interpret.elements import FEWEST_ELEMENTS, STEM, is_element, is_level
-from .cells import number_or_none
-from .decimal_marks import with_decimal_point
+from .cells import number_in_table
 
 # As code assigns an element, and as SciPy, MATLAB and Julia list those of a sparse matrix.
 _SUBSCRIPTS = re.compile(
@@ -29,7 +28,7 @@ def with_elements_named(text: str) -> str:
 
 
 def ends_with_element(text: str) -> bool:
-    """Tells rows such as '|00><11|  0.4' from a sum of such terms."""
+    """Whether the text ends with a row such as '|00><11|  0.4', and not with a sum of terms."""
     found = re.fullmatch(
         r" *([|<][^\s,;=]+)[\s,;=]+[-+(]?[\d.][^|I]*", text.rstrip().rpartition("\n")[2]
     )
@@ -67,14 +66,10 @@ def with_places_named(grid: list[list[str]]) -> list[list[str]]:
     ]
 
 
-def _number(cell: str) -> complex | None:
-    return number_or_none(with_decimal_point(cell))
-
-
 def _level(cell: str) -> str:
     """The cell as the name of a row, or "". numpy.savetxt writes row 1 as 1.0e+00."""
     if is_level(cell):
         return cell
-    number = _number(cell)
+    number = number_in_table(cell)
     is_whole = number is not None and not number.imag and number.real.is_integer()
     return f"{number.real:.0f}" if number is not None and is_whole and number.real >= 0 else ""

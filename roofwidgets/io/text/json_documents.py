@@ -1,20 +1,20 @@
 """JSON objects: arrays by name, with complex numbers as pairs, as strings or in two parts."""
 
 import json
+import math
 import re
 from typing import Any
 
 import numpy as np
 
-from ...density import limits
-from ...density.arrays import stacked
-from ...density.errors import StateError, quoted
+from ...density import StateError, limits, quoted
+from ...density.arrays import dense_array
 from ...density.interpret import names, other_data
 from ...density.interpret.elements import is_element
 from ...density.interpret.labels import is_basis_label
-from ...density.reading import Reading, unread
-from ..candidates import choose
-from .cells import is_trap, number_at, number_or_none
+from ...density.reading import Reading, unreadable
+from ..candidates import choose_state
+from .cells import is_damaged_number, number_at, number_or_none
 from .tables import read_table
 
 _COMMENTS = r"\s*+(?:(?://|#).*+\s*+)*+"
@@ -43,8 +43,8 @@ def read_json(text: str, dims: Any, variable: str | None) -> Reading:
             "Write it with json.dump."
         ) from None
     except RecursionError:
-        raise limits.too_deep() from None
-    return choose(_with_arrays(document, "", None, dims, depth=0), variable)
+        limits.check_depth(math.inf)
+    return choose_state(_with_arrays(document, "", None, dims, depth=0), variable)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> Any:
@@ -62,17 +62,17 @@ def _object(pairs: list[tuple[str, Any]]) -> Any:
 
 def _with_arrays(node: Any, key: str, shape: Any, dims: Any, depth: int) -> Any:
     """The node, with each list of numbers as an array and each table as a reading."""
-    if depth > limits.MAX_NESTING:
-        raise limits.too_deep()
+    limits.check_depth(depth)
     try:
         if isinstance(node, list) and (names.complex_part(key) or _starts_with_number(node)):
-            return _reshaped(stacked(_numbers(node, 0, depth)), shape)
+            return _reshaped(dense_array(_numbers(node, 0, depth)), shape)
         if grid := _grid(node):
             return read_table(
                 [[str(cell).removesuffix(".0") for cell in row] for row in grid], dims
             )
     except StateError as error:
-        return unread(error, len(re.findall(r"\d\.\d", str(node))) * isinstance(node, list))
+        count = len(re.findall(r"\d\.\d", str(node))) if isinstance(node, list) else 0
+        return unreadable(error, count)
     if isinstance(node, dict):
         shape = node.pop("shape", shape)
         return {
@@ -89,13 +89,14 @@ def _starts_with_number(node: Any) -> bool:
             return False
         node = node[0]
     if isinstance(node, str):
-        return is_trap(node) or (number_or_none(node) is not None and not is_element(node))
+        return is_damaged_number(node) or (
+            number_or_none(node) is not None and not is_element(node)
+        )
     return node is None or isinstance(node, float | complex)
 
 
 def _numbers(node: list, row: int, depth: int) -> list:
-    if depth > limits.MAX_NESTING:
-        raise limits.too_deep()
+    limits.check_depth(depth)
     return [
         item
         if isinstance(item, float | complex)
@@ -107,7 +108,7 @@ def _numbers(node: list, row: int, depth: int) -> list:
 
 
 def _reshaped(entries: np.ndarray, shape: Any) -> np.ndarray:
-    """A flat list with a square shape beside it is a matrix, row by row."""
+    """A flat list as a matrix, row by row, if a square shape stands beside it."""
     side = round(len(entries) ** 0.5)
     is_square = (
         shape == [side, side] and side**2 == len(entries) and entries.shape[1:] in ((), (2,))

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...density import StateError, quoted
 from ...density.arrays import dense_entries
 from ...density.dimensions import reordered
-from ...density.errors import StateError, quoted
 from ...density.qobj import check_type
 from ...density.reading import BRA_NOTE, CHANNEL_REFUSAL, QISKIT_NOTE, Reading
 from .spelling import without_latex
@@ -110,14 +110,13 @@ class Printout:
                 reading.entries, reading.decimals = reading.entries * self.scale, 0
         if self.is_bra:
             reading.entries = reading.entries.conj()
+            reading.notes.append(BRA_NOTE)
         if self.is_reversed and self.dims and not reading.is_labelled:
             entries, backwards = dense_entries(reading.entries), range(len(self.dims))[::-1]
             if len(entries) != math.prod(self.dims):
                 raise StateError("The entries do not fit the printed basis. Copy all of it.")
-            reading.entries, reading.is_labelled = (
-                reordered(entries, self.dims[::-1], backwards),
-                True,
-            )
+            reading.entries = reordered(entries, self.dims[::-1], backwards)
+            reading.is_labelled = True
             reading.notes.append(_REVERSED_NOTE)
         reading.dims = self.dims or reading.dims
         reading.notes += self.notes
@@ -129,16 +128,15 @@ def strip_printout(text: str) -> Printout:
     """Take off all that is known not to be an entry, and keep what it says."""
     if result := _ANALYSIS_RESULT.fullmatch(text):
         text = result[1]
-    printout = Printout(text, is_bra=_QARRAY_ROW.search(edges(text)) is not None)
-    for kind in _TYPE.findall(edges(text)):
+    printout = Printout(text, is_bra=_QARRAY_ROW.search(start_and_end(text)) is not None)
+    for kind in _TYPE.findall(start_and_end(text)):
         check_type(_JULIA_TYPES.get(kind, kind))
         printout.is_bra = kind.lower() == "bra"
     _take_quantum_optics_basis(printout)
-    printout.notes += [BRA_NOTE] * printout.is_bra
     _take_dims(printout)
     _take_shape(printout)
     text = printout.body
-    if _DECORATION.search(edges(text)):
+    if _DECORATION.search(start_and_end(text)):
         text = _DECORATION.sub("", text)
     if "#" in text or "%" in text or "//" in text:
         text = _COMMENT.sub(_heading_or_nothing, text)
@@ -147,19 +145,19 @@ def strip_printout(text: str) -> Printout:
         text = text.rstrip()[:-1].replace("(", "", 1)
     printout.body = _without_continuations(without_latex(text.replace("⋅", "*")))
     _refuse_partial_prints(printout.body)
-    if scale := _SCALE.search(edges(printout.body)):
+    if scale := _SCALE.search(start_and_end(printout.body)):
         printout.scale, printout.body = float(scale[1]), _SCALE.sub("", printout.body, count=1)
     _join_column_blocks(printout)
     return printout
 
 
-def edges(text: str) -> str:
-    """Headers and footers lie at the ends, so the middle of a long text need not be searched."""
+def start_and_end(text: str) -> str:
+    """A long text without its middle, which has no header or footer."""
     return text if len(text) <= 2 * _EDGE else text[:_EDGE] + "\n" + text[-_EDGE:]
 
 
 def _take_dims(printout: Printout) -> None:
-    found = {re.sub(r"\s", "", dims) for dims in _DIMS.findall(edges(printout.body))}
+    found = {re.sub(r"\s", "", dims) for dims in _DIMS.findall(start_and_end(printout.body))}
     if len(found) > 1:
         raise StateError("The text gives several different dims. Keep one state alone.")
     if not found:
@@ -170,7 +168,7 @@ def _take_dims(printout: Printout) -> None:
     if len(sides) == 1 and _has_qiskits_dims(printout.body):
         printout.dims.reverse()
         printout.notes.append(QISKIT_NOTE)
-    elif sides[0] != sides[0][::-1] and "qiskit" in edges(printout.body).lower():
+    elif sides[0] != sides[0][::-1] and "qiskit" in start_and_end(printout.body).lower():
         printout.doubts.append(_QISKIT_DOUBT)
     printout.body = _DIMS.sub("", printout.body)
 
@@ -193,7 +191,7 @@ def _has_qiskits_dims(text: str) -> bool:
 
 
 def _take_quantum_optics_basis(printout: Printout) -> None:
-    if not (found := _QUANTUM_OPTICS.search(edges(printout.body))):
+    if not (found := _QUANTUM_OPTICS.search(start_and_end(printout.body))):
         return
     if not (header := _QUANTUM_OPTICS_HEADER.search(found.string)):
         if "⊗" not in found[1]:
@@ -221,7 +219,7 @@ def _take_quantum_optics_basis(printout: Printout) -> None:
 
 def _take_shape(printout: Printout) -> None:
     for pattern in _SHAPES:
-        if found := re.search(pattern, edges(printout.body)):
+        if found := re.search(pattern, start_and_end(printout.body)):
             printout.shape = tuple(int(length) for length in found.groups() if length)
             printout.body = re.sub(pattern, lambda m: "\n" * m[0].count("\n"), printout.body)
             # Under its header, Julia shows the zeros of a sparse or diagonal matrix as dots.
@@ -229,7 +227,7 @@ def _take_shape(printout: Printout) -> None:
 
 
 def _heading_or_nothing(comment: re.Match[str]) -> str:
-    """numpy.savetxt writes its header as a comment, and it may give the order of the basis."""
+    """A comment's words if they are a heading, as numpy.savetxt writes one, or else nothing."""
     words = comment[1].strip()
     opens_line = comment.start() == 0 or comment.string[comment.start() - 1] == "\n"
     return words if opens_line and len(words) < 2000 and _HEADING.fullmatch(words) else ""
@@ -256,7 +254,7 @@ def _refuse_partial_prints(text: str) -> None:
 
 
 def _join_column_blocks(printout: Printout) -> None:
-    """Wide matrices are printed a few columns at a time."""
+    """Join a wide matrix that was printed a few columns at a time."""
     title, *pieces = _COLUMNS.split(printout.body)
     blocks = [_lines(block) for block in pieces[2::3]]
     shown = 0

@@ -3,9 +3,8 @@
 import math
 import re
 
-from ...density.errors import StateError, listed, quoted
+from ...density import Reading, StateError, listed, quoted
 from ...density.interpret import names
-from ...density.reading import Reading
 
 # What a later line may call an array that has no name.
 UNNAMED = ("ans", "_", "rho", "psi")
@@ -75,7 +74,7 @@ def check_skipped(line: str, known: dict[str, Reading | None]) -> None:
     known |= dict.fromkeys(targets if used else ())
 
 
-def skipping(lines: list[str], reading: Reading) -> list[str]:
+def skipped_notes(lines: list[str], reading: Reading) -> list[str]:
     """The note for lines that were passed over, unless they hold enough numbers for the state."""
     counts = [len(re.findall(r"(?<![=:\d])(?<![=:] )\d*\.\d+", line)) for line in lines]
     pairs = zip(counts, lines, strict=True)
@@ -86,7 +85,7 @@ def skipping(lines: list[str], reading: Reading) -> list[str]:
             f"The text {quoted(lines[counts.index(max(counts))])} is not read, but may be the "
             "state. Keep one state alone."
         )
-    return [f"Skipped the text {listed(lines)}."] * bool(lines)
+    return [f"Skipped the text {listed(lines)}."] if lines else []
 
 
 def _reduced(formula: str, states: list[str], known: dict[str, Reading | None]) -> str:
@@ -98,7 +97,8 @@ def _reduced(formula: str, states: list[str], known: dict[str, Reading | None]) 
     rest = _MODULE.sub("", re.sub(r"\w+", lambda m: "@" if m[0] in states else m[0], rest))
     first = known[states[0]] if states else None
     is_ket = first is not None and sum(length > 1 for length in first.entries.shape) == 1
-    same = re.compile(rf"(?<!\w)(?:{_SAME_STATE}{f'|{_SAME_KET}' * is_ket})")
+    rules = f"{_SAME_STATE}|{_SAME_KET}" if is_ket else _SAME_STATE
+    same = re.compile(rf"(?<!\w)(?:{rules})")
     for _ in range(_DEEPEST if first and len(rest) < _LONGEST else 0):
         rest, count = same.subn("@", rest)
         rest = rest if count else _LOOK.sub("0", _VIEW.sub("§", rest))

@@ -3,8 +3,7 @@
 import re
 import unicodedata
 
-from ...density import limits
-from ...density.errors import StateError
+from ...density import StateError, limits
 
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻]+")
 _SUBSCRIPTS = re.compile("[₀-₉]+")
@@ -113,8 +112,7 @@ def _braces_as_parentheses(text: str) -> str:
         token = found[0]
         if token[0] != "}":
             open_groups.append("group" if token == "{" else "numerator")
-            if len(open_groups) > limits.MAX_NESTING:
-                raise limits.too_deep()
+            limits.check_depth(len(open_groups))
             return "(" if token == "{" else "(("
         closed, following = open_groups.pop() if open_groups else None, token[1:].strip()
         if closed is None or (closed == "numerator" and not following):

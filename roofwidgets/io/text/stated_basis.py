@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
+from ...density import Reading, StateError, listed, quoted
 from ...density.arrays import dense_entries
 from ...density.dimensions import plain_dims
-from ...density.errors import StateError, listed, quoted
 from ...density.interpret.labels import (
     LEVEL_NAMES,
     basis_order,
@@ -16,8 +16,7 @@ from ...density.interpret.labels import (
     is_basis_label,
     product_basis,
 )
-from ...density.reading import Reading
-from .printouts import edges
+from .printouts import start_and_end
 from .spelling import without_latex
 
 _LEVEL = f"[{re.escape(LEVEL_NAMES)}]"
@@ -61,7 +60,7 @@ def in_stated_basis(reading: Reading) -> Reading:
     """The reading in the usual product order, if the text around it gives another."""
     if not reading.words.strip():
         return reading
-    sample = _DENIAL.sub("", edges(reading.words))
+    sample = _DENIAL.sub("", start_and_end(reading.words))
     if reading.dims is None and (stated_dims := _DIMS.search(sample)):
         dims = [*map(int, re.findall(r"\d+", stated_dims[1]))]
         reading.dims = dims if math.prod(dims) == max(reading.entries.shape, default=0) else None
@@ -107,7 +106,7 @@ def _bases(text: str, size: int) -> Iterator[list[str]]:
             run = found[start : start + size]
             labels = [label[1] for label in run]
             basis, (context, is_alone) = product_basis(labels), _context(run[0])
-            end = start + size * bool(basis)
+            end = start + size if basis else start
             gaps = (text[a.end() : b.start(1)] for a, b in itertools.pairwise(run))
             is_list = all(map(_GAP.fullmatch, gaps)) and not _EXPERIMENT.search(context)
             # Labels that are announced count even if they form no product basis.
@@ -125,14 +124,14 @@ def _bases(text: str, size: int) -> Iterator[list[str]]:
 
 
 def _goes_on(first: re.Match[str], second: re.Match[str]) -> bool:
-    """A longer list, such as the sixteen settings of a tomography, is not the basis."""
+    """Whether two labels are neighbours in one list, which is then longer than the basis."""
     gap = first.string[first.end() : second.start()]
     is_alike = len(first[1]) == len(second[1]) and first[1].isdecimal() == second[1].isdecimal()
     return is_alike and bool(re.fullmatch(r"[\"'>]?(?:,\s*|[;\t ]+)[\"'|]?", gap))
 
 
 def _may_start(label: re.Match[str]) -> bool:
-    """Other words must be announced on their line, and whole numbers may be entries."""
+    """Whether a label may be the first of a basis. Plain words and numbers must be announced."""
     context, is_alone = _context(label)
     if not is_basis_label(label[1]) and label[0][0] != "|":
         return not is_alone and bool(_BASIS.search(context))

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ...density.arrays import stacked
-from ...density.errors import StateError, quoted
-from ...density.reading import Reading
-from ..candidates import choose
+from ...density import Reading, StateError, quoted
+from ...density.arrays import dense_array
+from ..candidates import choose_state
 from . import dirac
 from .arithmetic import ARRAY, calculate
 from .cells import rejoined
-from .skipped_lines import UNNAMED, check_skipped, skipping
+from .skipped_lines import UNNAMED, check_skipped, skipped_notes
 from .terms import BRA, KET, Terms, Unreadable
 
 _MARK = re.compile(rf"{ARRAY}(\d+){ARRAY}")
@@ -44,19 +43,19 @@ def read_statements(
             named[name] = _value(expression, arrays, dims)
             words = re.findall(r"\w+", name) if "=" in line else []
             aliases |= dict.fromkeys(words[:1] + words[-1:] or UNNAMED, named[name])
-    reading = choose(named, variable)
-    reading.notes += skipping(skipped, reading)
+    reading = choose_state(named, variable)
+    reading.notes += skipped_notes(skipped, reading)
     return reading
 
 
 def _with_rows_stacked(outline: str, arrays: list[np.ndarray]) -> str:
-    """Rows may each have brackets of their own, with none around them all."""
+    """Join rows that each have their own brackets, with none around them all, into one array."""
 
     def stack(found: re.Match[str]) -> str:
         rows = [arrays[int(index)] for index in _MARK.findall(found[0])]
         if any(row.ndim != 1 for row in rows):
             raise StateError("The text holds more than one matrix. Keep one alone.")
-        arrays.append(stacked(rows))
+        arrays.append(dense_array(rows))
         return f"{ARRAY}{len(arrays) - 1}{ARRAY}"
 
     outline = re.sub(r"(?m)^\[ *\]$", "", outline)
@@ -86,7 +85,7 @@ def _dangles(group: list[str]) -> bool:
 
 
 def _is_title(expression: str, arrays: list[np.ndarray]) -> bool:
-    """A title may mention a ket, as in 'The state |Φ+> with noise'."""
+    """Whether this is a title that mentions a ket, such as 'The state |Φ+> with noise'."""
     without_kets = _KET_OR_BRA.sub("", expression)
     return not arrays and bool(_WORD.search(without_kets)) and not re.search(r"[-+(]", without_kets)
 

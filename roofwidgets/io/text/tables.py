@@ -9,19 +9,24 @@ from typing import Any
 
 import numpy as np
 
-from ...density import limits
+from ...density import StateError, limits, listed, place, quoted
 from ...density.arrays import check_row_lengths
-from ...density.errors import StateError, listed, place, quoted
 from ...density.interpret import other_data
 from ...density.interpret.elements import is_element, read_elements
 from ...density.interpret.labels import in_product_order, is_basis_label, is_index, product_basis
 from ...density.interpret.names import complex_part, component, is_ket, is_state, spare_columns
 from ...density.reading import SORTED_NOTE, Reading, from_parts, joined_parts
-from ..candidates import choose
-from .cells import is_trap, number_at, number_or_none
-from .decimal_marks import check_digit_groups, with_decimal_point
+from ..candidates import choose_state
+from .cells import (
+    check_digit_groups,
+    is_damaged_number,
+    number_at,
+    number_in_table,
+    number_or_none,
+    with_decimal_point,
+)
 from .element_lists import with_places_named
-from .skipped_lines import UNNAMED, check_skipped, skipping
+from .skipped_lines import UNNAMED, check_skipped, skipped_notes
 
 _WORD = re.compile(r"^[\W_]*[^\W\d_]|[^\W\d_]{3}|^[|<].*[>|]$|^[↑↓+-]{2,}$")
 # A number of photons beside a level of another kind, as in 0H or 1↑.
@@ -91,14 +96,14 @@ def read_table(
     for line in map(uncut, titles):
         if known.keys() & re.findall(r"\w+", line):
             check_skipped(line, known)
-    reading.notes += skipping([*map(_text, titles)], reading)
+    reading.notes += skipped_notes([*map(_text, titles)], reading)
     return reading
 
 
 def _row(line: int, cells: list[str]) -> _Row:
     while not cells[-1]:
         cells.pop()
-    values = [None if c in _NO_NUMBERS else number_or_none(with_decimal_point(c)) for c in cells]
+    values = [None if c in _NO_NUMBERS else number_in_table(c) for c in cells]
     return _Row(line, cells, values)
 
 
@@ -108,7 +113,7 @@ def _text(row: _Row) -> str:
 
 def _is_word(cell: str) -> bool:
     has_letters = _WORD.search(cell) or _MIXED_LABEL.fullmatch(cell)
-    if not has_letters or re.search(r"(?i)sqrt|√", cell) or is_trap(cell):
+    if not has_letters or re.search(r"(?i)sqrt|√", cell) or is_damaged_number(cell):
         return False
     return cell in _NO_NUMBERS or number_or_none(cell) is None
 
@@ -157,7 +162,7 @@ def _read_several(
         # MATLAB shows each page of a stack under its number.
         keys = [re.sub(r"\(:,:,(\d+)\)", r"[\1]", name.strip(" =:,;")) for name in headings]
         tables = [_read_section(above[:-1], rows) for above, rows in sections]
-        return choose(dict(zip(keys, tables, strict=True)), variable)
+        return choose_state(dict(zip(keys, tables, strict=True)), variable)
     real, imaginary = (_read_section(*sections[kinds.index([kind])]) for kind in ("re", "im"))
     scales = [_SCALE.findall(" ".join(map(_text, titles[-1:]))) for titles, _ in sections]
     if scales[0] != scales[1]:
@@ -166,8 +171,8 @@ def _read_several(
             "Multiply them into the entries."
         )
     reading = joined_parts(real, imaginary)
-    is_sorted = SORTED_NOTE in reading.notes
-    reading.notes = ["Joined a real and an imaginary table."] + [SORTED_NOTE] * is_sorted
+    sorting = [SORTED_NOTE] if SORTED_NOTE in reading.notes else []
+    reading.notes = ["Joined a real and an imaginary table.", *sorting]
     return reading
 
 
@@ -200,7 +205,7 @@ def _read_section(titles: list[_Row], rows: list[_Row], dims: Any = None) -> Rea
         # In one row, nothing tells an empty column from a zero that was left out.
         columns = list(range(columns[0], columns[-1] + 1)) if columns else []
     entries = _entries(rows, columns)
-    notes += skipping([*map(_text, titles)], Reading(entries))
+    notes += skipped_notes([*map(_text, titles)], Reading(entries))
     if entries.shape[1] == 1 and rows[-1].line - rows[0].line >= len(rows):
         notes.append("Skipped the empty rows between the entries: they were not taken as zeros.")
     if header and len(header) != entries.shape[1]:
@@ -219,7 +224,7 @@ def _read_section(titles: list[_Row], rows: list[_Row], dims: Any = None) -> Rea
     own = heading[-1:] if len(heading) == 1 + bool(index) else heading
     if len(parts := [*filter(component, heading)]) == 2 and not entries.imag.any():
         own = parts[:1]  # The column of the other part is empty.
-    name = " ".join(header or own * (entries.shape[1] == 1)) * (joined is None)
+    name = " ".join(own if not header and joined is None and entries.shape[1] == 1 else header)
     # A title of two words is no pair of headings.
     is_title = len(header) == 2 and is_state(header[1]) and not is_ket(header[0])
     reading = Reading(entries, None, notes, name, is_headed=bool(header) and not is_title)
@@ -252,7 +257,7 @@ def _take_labels(rows: list[_Row], columns: list[int]) -> tuple[list[str], list[
     # pandas counts the columns, and leaves the corner empty.
     is_counted = top == [*map(str, range(width))] and len(rows[-1].filled) > width
     if is_counted and (_are_labels(left[1:]) or left[1:3] == ["0", "1"]):
-        return top * (len(rows) - 1 == width > 1), left[1:], rows[1:]
+        return top if len(rows) - 1 == width > 1 else [], left[1:], rows[1:]
     is_headed = len(top) - width in (0, 1) and is_index(top[-width:])
     if is_headed and len(rows) - 1 in (1, width) and _are_labels(left[1:]):
         return top[-width:], left[1:], rows[1:]

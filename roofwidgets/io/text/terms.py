@@ -3,8 +3,7 @@
 import math
 import re
 
-from ...density import limits
-from ...density.errors import quoted
+from ...density import limits, quoted
 
 _LABEL = r"[^|<>\n]{1,200}"
 _OWNER = r"(?:_(?:\(\w{1,30}\)|\w{1,30}))?"
