@@ -1,8 +1,9 @@
-"""The line that a long solve shows in a terminal or a notebook."""
+"""The line that a long solve or proof shows in a terminal or a notebook."""
 
 import os
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -33,32 +34,42 @@ def without_thread(bar: type) -> type:
 
 
 @contextmanager
-def progress_line(unit: str, shown: bool) -> Iterator[Callable[[Monitor], None] | None]:
-    """Yields a function that brings the line up to date. The line is wiped at the end."""
-    if not shown:
-        yield None
-        return
+def text_line(shown: bool) -> Iterator[Callable[[Callable[[float], str]], None]]:
+    """Yields a function that is given the words for so many seconds. The end wipes the line."""
     line: Any = None
-    due = _SECONDS_BEFORE_LINE
+    started, due = time.perf_counter(), _SECONDS_BEFORE_LINE
 
-    def update(monitor: Monitor) -> None:
+    def update(words: Callable[[float], str]) -> None:
         nonlocal line, due
-        if monitor.seconds < due or not monitor.steps:
+        seconds = time.perf_counter() - started
+        if not shown or seconds < due:
             return
-        due = monitor.seconds + _SECONDS_BETWEEN_LINES
+        due = seconds + _SECONDS_BETWEEN_LINES
         if line is None:
             from tqdm import tqdm
 
             # A notebook would paint the error stream red.
             stream = sys.stdout if _in_notebook() else sys.stderr
             line = without_thread(tqdm)(bar_format="{desc}", leave=False, file=stream)
-        line.set_description_str(_words(monitor, unit))
+        line.set_description_str(words(seconds))
 
     try:
         yield update
     finally:
         if line is not None:
             line.close()
+
+
+@contextmanager
+def progress_line(unit: str, shown: bool) -> Iterator[Callable[[Monitor], None] | None]:
+    """Yields a function that brings the line of a solve up to date."""
+    with text_line(shown) as show:
+
+        def update(monitor: Monitor) -> None:
+            if monitor.steps:
+                show(lambda _: _words(monitor, unit))
+
+        yield update if shown else None
 
 
 def _words(monitor: Monitor, unit: str) -> str:

@@ -1,13 +1,13 @@
-"""The proof for one block: refine the ensemble, take its tangent plane, and lower it enough."""
+"""The proof for one block, by a cover of its pure states or by a sum of squares."""
 
-from collections.abc import Iterator
-from typing import cast
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..blocks import StateBlock
 from ..measures import Measure
-from ..measures.schmidt import SchmidtMeasure
+from ..measures.schmidt import Formation, SchmidtMeasure
 from ..solver.accuracy import Accuracy
 from ..solver.history import Monitor
 from ..solver.landscape import Landscape
@@ -15,7 +15,8 @@ from ..solver.reductions import Block
 from ..solver.resizing import fold, grow, nearest_mixer
 from ..solver.search import Search
 from ..solver.settings import Settings
-from ..solver.symmetry import plain_span, symmetric_span
+from ..solver.symmetry import Span, plain_span, symmetric_span
+from .ladder import Ladder
 from .lowering import Lowering
 
 # Rounds in a row that may leave the interval nearly as it was.
@@ -23,13 +24,27 @@ _PATIENCE = 3
 _FIRST_WIDTH, _LEAST_WIDTH = 1e-4, 1e-12
 # About the microseconds that one evaluation of the search takes, with its share of the checks.
 _EVALUATION_COST = 300
+# The share of the value that a rough ensemble may still be off when a sum of squares starts.
+_ROUGH_SHARE = 1e-4
 _THOROUGH = Accuracy.within(1e-13)
 
 
 def has_proof(block: StateBlock, measure: Measure) -> bool:
+    """Whether a cover applies, or the sum of squares, which is for the entropy alone."""
+    return type(measure) is Formation or has_cover(block, measure)
+
+
+def has_cover(block: StateBlock | Block, measure: Measure) -> bool:
     """Whether one of the two covers applies, or the block needs none."""
     rank, side = len(block.tensor), min(block.tensor.shape[1:])
     return rank == 1 or (side <= measure.concave_up_to and (rank <= 2 or side <= 2))
+
+
+class Outset(NamedTuple):
+    """What is known of a block before its proof: a lower bound, and its ensemble's gap."""
+
+    bound: float
+    gap: float
 
 
 class BlockProof:
@@ -45,7 +60,7 @@ class BlockProof:
         self.block, self._measure = block, cast(SchmidtMeasure, measure)
         self._rng = np.random.default_rng(seed)
         self.plane = np.zeros((len(block.tensor),) * 2, dtype=complex)
-        self._covering_work = 0.0
+        self._proving_work = 0.0
         self._rows = rows
         self._monitor = Monitor([block], on_pulse=lambda _: clock.check_time())
         mixer = nearest_mixer(block.constraint, rows, len(block.tensor), self._rng)
@@ -62,14 +77,16 @@ class BlockProof:
     @property
     def work(self) -> float:
         """A count of what was done, in about microseconds."""
-        return self._covering_work + _EVALUATION_COST * self._monitor.evaluations
+        return self._proving_work + _EVALUATION_COST * self._monitor.evaluations
 
     @property
     def best(self) -> tuple[Block, np.ndarray]:
         """The best mixer, with the form of the block that it is a mixer of."""
         return self._monitor.best[0]
 
-    def narrow(self, width: float) -> Iterator[None]:
+    def narrow(
+        self, width: float, outset: Outset, work_left: Callable[[], float]
+    ) -> Iterator[None]:
         """Bring the bounds within `width`, or as near as they go, and pause after each step."""
         tensor = self.block.tensor
         if len(tensor) == 1:
@@ -84,6 +101,20 @@ class BlockProof:
         rows = self._rows @ self.block.lift @ span.block.lift.conj().T
         rows = fold(landscape.constraint, rows)
         mixer = nearest_mixer(landscape.constraint, rows, landscape.rank // 2 + 1, self._rng)
+        if has_cover(self.block, self._measure):
+            yield from self._cover(span, search, mixer, width)
+            return
+        if outset.gap > width / 4:
+            mixer = search.tangent(mixer, max(width / 4, _ROUGH_SHARE * self.upper))[0]
+        ladder = Ladder(span, outset.bound, work_left)
+        for _ in ladder.climb(mixer, self.upper):
+            self.plane, self._proving_work = ladder.plane, ladder.work
+            if self.upper - ladder.bound <= width:
+                return
+            yield
+
+    def _cover(self, span: Span, search: Search, mixer: np.ndarray, width: float) -> Iterator[None]:
+        """Refine the ensemble, take its tangent plane, and lower that until a cover holds."""
         stalls, aim = 0, max(width, _FIRST_WIDTH)
         while stalls < _PATIENCE and (before := self.upper - self.lower) > width:
             mixer, multiplier, estimate = search.tangent(mixer, aim / 4)
@@ -95,11 +126,11 @@ class BlockProof:
             stalls = stalls + 1 if left > 0.9 * before else 0
             aim = max(width, min(aim, left) / 30, _LEAST_WIDTH)
             if len(lowering.missing):
-                mixer = grow(landscape, mixer, lowering.missing)
+                mixer = grow(search.landscape, mixer, lowering.missing)
 
     def _follow(self, lowering: Lowering) -> Iterator[None]:
         while not lowering.covering.done:
-            self._covering_work += lowering.covering.advance()
+            self._proving_work += lowering.covering.advance()
             if lowering.bound > self.lower:
                 self.plane = lowering.plane
             yield

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -11,13 +11,14 @@ import numpy as np
 
 from ..density import State
 from ..measures import Measure
+from ..progress import is_watched, text_line
 from ..results import Ensemble, Result
 from ..results.summary import rounded_up
 from ..solver.driver import lift, rows_in
 from ..solver.history import Monitor, Step, Stop, StopReason
 from ..solver.reductions import plain_block
 from ..solver.threads import single_thread
-from .block import BlockProof, has_proof
+from .block import BlockProof, Outset, has_proof
 from .verdict import ceiling_of, with_verdict
 
 #: Is told the two bounds many times a second, and stops the proof by returning True.
@@ -26,19 +27,26 @@ Watcher = Callable[[float, float], object]
 #: What a proof aims for unless it is told otherwise.
 WIDTH, SECONDS = 1e-4, 60
 _ROUNDING = 1e-12
-# About 0.3 s. It counts cells and not seconds, so that a seed gives one verdict.
+# About 0.3 s. It counts work and not seconds, so that a seed gives one verdict.
 _QUICK_WORK = 3e5
 # Up to 2 × 3, a positive partial transpose means separable, so the cheap test has said it all.
 _DECIDED_DIMENSION = 6
 
 
-def certify(result: Result, *, width: float = WIDTH, max_time: float | None = SECONDS) -> Result:
+def certify(
+    result: Result,
+    *,
+    width: float = WIDTH,
+    max_time: float | None = SECONDS,
+    progress: bool | None = None,
+) -> Result:
     """Prove a lower bound that meets the value of a result.
 
-    It applies to a state that has a qubit on one side or has rank 2, or that splits into blocks
-    of those kinds. The measure is "formation", "concurrence", "tangle", "negativity", "geometric"
-    or a Rényi entropy of order below 1, or up to 2 with a qubit on one side. The ensemble is
-    refined where that is needed. Interrupting it returns what is proven so far.
+    The entanglement of formation has a proof in any dimensions. "concurrence", "tangle",
+    "negativity", "geometric" and the Rényi entropies of order below 1 have one if the state has a
+    qubit on one side or has rank 2, or splits into blocks of those kinds. With a qubit on one side,
+    the order may be up to 2. The ensemble is refined where that is needed. Interrupting it returns
+    what is proven so far.
 
     Parameters
     ----------
@@ -48,6 +56,9 @@ def certify(result: Result, *, width: float = WIDTH, max_time: float | None = SE
         How far apart the proven bounds may be, in the result's unit.
     max_time
         Seconds after which the bounds are returned as they stand, or None for no limit.
+    progress
+        Whether a proof that takes over two seconds shows its bounds so far. By default it does in
+        a terminal or a notebook.
 
     Returns
     -------
@@ -74,7 +85,15 @@ def certify(result: Result, *, width: float = WIDTH, max_time: float | None = SE
     check_width(width)
     if max_time is not None and not (_is_number(max_time) and max_time >= 0):
         raise ValueError(f"max_time={max_time!r}: max_time must be a number of seconds, or None.")
-    return prove(result, width, math.inf if max_time is None else max_time)
+    if progress not in (None, True, False):
+        raise ValueError(f"progress={progress!r:.60}: progress must be True, False or None.")
+    with text_line(is_watched() if progress is None else progress) as show:
+
+        def watch(lower: float, upper: float) -> None:
+            amount = f"{lower:.6f} to {upper:.6f} {result.unit}".rstrip()
+            show(lambda seconds: f"Proving, {seconds:.0f} s: {amount}. Interrupt to stop here")
+
+        return prove(result, width, math.inf if max_time is None else max_time, watch)
 
 
 def check_width(width: Any, name: str = "width") -> None:
@@ -98,10 +117,10 @@ def why_no_proof(state: State | None, measure: Measure) -> str:
     reason = reason_against(state, measure)
     cure = "Choose another cut with part= or keep=, or quote" if measure.concave_up_to else "Quote"
     return reason and (
-        f"{reason} There is one for a state with a qubit on one side, a state of rank 2, and a "
-        "state that splits into such blocks. The measure must be formation, concurrence, tangle, "
-        "negativity, geometric, or a Rényi entropy of order below 1 (up to 2 with a qubit on one "
-        f"side). {cure} the value as a bound."
+        f"{reason} The entanglement of formation has one for every state. The concurrence, tangle, "
+        "negativity, geometric measure and Rényi entropies of order below 1 (up to 2 with a qubit "
+        "on one side) have one for a state with a qubit on one side, a state of rank 2, and a "
+        f"state that splits into such blocks. {cure} the value as a bound."
     )
 
 
@@ -156,6 +175,10 @@ def prove(
             if watcher(max(lower, result.lower_bound), min(upper, result.value)):
                 raise Stop(StopReason.CALLBACK)
 
+    def work_left() -> float:
+        work, spent = sum(proof.work for proof in proofs), time.perf_counter() - started
+        return min(most_work - work, (seconds - spent) * (work + 1e5) / (spent + 0.1))
+
     clock = Monitor(blocks, deadline=started + seconds, on_pulse=report)
     with single_thread():
         proofs += [
@@ -164,17 +187,23 @@ def prove(
         ]
         # Half the width is shared out by weight and half evenly, so that faint blocks cost little.
         shares = (width - _ROUNDING) * (0.5 / scale + 0.5 / (len(blocks) * weights))
-        reason = _narrow(proofs, weights, shares, clock)
+        # The cheap bound is one of the whole state, and says nothing of a single block.
+        known = result.lower_bound / scale if len(blocks) == 1 else 0.0
+        gaps = (math.inf if result.gap is None else result.gap) / weights
+        steps = [
+            proof.narrow(max(share, 0.0), Outset(known, gap), work_left)
+            for proof, share, gap in zip(proofs, shares, gaps, strict=True)
+        ]
+        reason = _narrow(proofs, steps, weights, clock)
         proven = with_verdict(_with_proofs(result, proofs, scale, started))
     is_met = proven.upper_bound - proven.lower_bound <= width
     return replace(proven, stop_reason=StopReason.CONVERGED if is_met else reason)
 
 
 def _narrow(
-    proofs: list[BlockProof], weights: np.ndarray, shares: np.ndarray, clock: Monitor
+    proofs: list[BlockProof], steps: list[Iterator[None]], weights: np.ndarray, clock: Monitor
 ) -> StopReason:
     """Work on the block that adds most to the width, until none can gain."""
-    steps = [proof.narrow(max(share, 0.0)) for proof, share in zip(proofs, shares, strict=True)]
     excess = weights * [proof.upper for proof in proofs]
     try:
         while excess.max() > -np.inf:

@@ -150,7 +150,11 @@ def test_a_proof_that_falls_short_says_so(run):
 @pytest.mark.parametrize(
     ("text", "options", "words"),
     [
-        (str(rw.states.tiles().full().real.tolist()), "--certify", "--part or --keep"),
+        (
+            str(rw.states.tiles().full().real.tolist()),
+            "--certify --measure tangle",
+            "--part or --keep",
+        ),
         (RANK_THREE, "--certify --measure assistance", "Quote the value"),
         (RANK_THREE, "--width 0", "--width=0.0"),
     ],

@@ -36,7 +36,7 @@ def test_each_press_narrows_the_interval_and_a_new_state_starts_afresh(make):
 @pytest.mark.parametrize(
     ("state", "measure", "words"),
     [
-        (rw.states.tiles(), "formation", "3 × 3 and has rank 4"),
+        (rw.states.tiles(), "tangle", "3 × 3 and has rank 4"),
         (QUBIT_AND_QUTRIT, "assistance", "No proof is known"),
         ([0.6, 0, 0, 0.8], "formation", "already meet"),
     ],

@@ -174,7 +174,7 @@ class Doubled(Formation):
 @pytest.mark.parametrize(
     ("dims", "rank", "measure"),
     [
-        ([3, 3], 3, "formation"),
+        ([3, 3], 3, "tangle"),
         ([2, 2], 2, "assistance"),
         ([2, 2, 2], 2, "three-tangle"),
         ([3, 3], 2, rw.measures.renyi(2)),
@@ -185,15 +185,15 @@ class Doubled(Formation):
 )
 def test_what_has_no_proof_is_refused_with_what_has_one(dims, rank, measure):
     result = rw.solve(rw.states.random(dims, rank=rank), measure=measure)
-    with pytest.raises(ValueError, match=r"No proof.*qubit on one side.*rank 2.*formation"):
+    with pytest.raises(ValueError, match=r"No proof.*formation.*qubit on one side.*rank 2"):
         rw.certify(result)
 
 
 def test_another_cut_is_suggested_only_where_one_could_help():
     state = rw.states.random([3, 3], rank=3)
     with pytest.raises(ValueError, match="another cut"):
-        rw.certify(rw.solve(state))
-    with pytest.raises(ValueError, match=r"side\)\. Quote the value"):
+        rw.certify(rw.solve(state, measure="tangle"))
+    with pytest.raises(ValueError, match=r"blocks\. Quote the value"):
         rw.certify(rw.solve(state, measure="coherence"))
 
 
@@ -202,6 +202,8 @@ def test_bad_arguments_are_named():
     for name, value in [("width", 0), ("width", math.nan), ("width", "1"), ("max_time", -1)]:
         with pytest.raises(ValueError, match=name):
             rw.certify(result, **{name: value})
+    with pytest.raises(ValueError, match="progress"):
+        rw.certify(result, progress="yes")
     with pytest.raises(TypeError, match=r"certify\(solve"):
         rw.certify(two_qubits(0))
 

@@ -13,6 +13,10 @@ def mixture(p):
     return p * first + (1 - p) * second
 
 
+def qutrits(p):
+    return rw.states.random([3, 3], 3, int(10 * p))
+
+
 def sweep(states=mixture, **options):
     return rw.sweep(states, WEIGHTS, progress=False, **options)
 
@@ -40,8 +44,13 @@ def test_a_checkpoint_without_proofs_gains_them_once(tmp_path):
 
 def test_points_with_no_proof_keep_their_values_and_are_counted():
     with pytest.warns(RuntimeWarning, match=r"3 of 3 points(.|\n)*3 × 3 and has rank 3"):
-        curve = sweep(lambda p: rw.states.random([3, 3], 3, int(10 * p)), certify=True)
+        curve = sweep(qutrits, certify=True, measure="tangle")
     assert np.isfinite(curve.values).all()
+
+
+def test_two_qutrits_get_their_band():
+    band = sweep(qutrits, certify=1e-2)
+    assert (band.values - band.lower_bounds <= 1e-2).all()
 
 
 @pytest.mark.parametrize(
