@@ -66,8 +66,9 @@ class Barrier:
         for step in range(steps):
             if step % _STEPS_FOR_EACH_WEIGHT == 0:
                 weight = self._weight
-                if (point := at(position, weight)) is None:
+                if (trial := at(position, weight)) is None:
                     return
+                point = trial
                 slope = counts * (moves.T @ point.gradient.view(float))
             way, level = memory.direction(slope), point.height + weight * point.volume
             for _ in range(20):
@@ -209,7 +210,7 @@ class _Memory:
         if (bend := float(step @ change)) > 0:
             self._pairs = [
                 *self._pairs[1 - _MEMORY :],
-                (np.float32(step), np.float32(change), bend),
+                (step.astype(np.float32), change.astype(np.float32), bend),
             ]
             self._length = bend / float(change @ change)
 

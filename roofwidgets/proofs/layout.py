@@ -103,7 +103,7 @@ class Layout:
             (
                 values.ravel(),
                 places.ravel().astype(np.int32),
-                np.arange(0, 2 * count + 1, 2, np.int32),
+                np.arange(0, 2 * count + 1, 2, dtype=np.int32),
             ),
             (self._starts[-1] * (1 if self.is_real else 2), count),
         )
