@@ -162,12 +162,15 @@ def test_verdicts():
 
 
 def test_zero_negativity_is_not_called_separable():
-    # Enough noise hides the tiles state's entanglement from every test, but does not end it.
+    # Enough noise hides the tiles state's entanglement from every cheap test, but does not end it.
     noisy = 0.885 * states.tiles().full() + 0.115 * np.eye(9) / 9
-    result = rw.solve(noisy)
+    result = rw.solve(noisy, measure="tangle")
     assert references.negativity(noisy) == 0
     assert result.verdict == "undecided"
     assert result.value > 1e-5
+    # The entropy has a proof in any dimension, and a solve spends a moment on it.
+    proven = rw.solve(noisy)
+    assert proven.verdict == "entangled" and 0 < proven.lower_bound < proven.value
 
 
 @pytest.mark.parametrize(
