@@ -10,6 +10,7 @@ NAMES = [
     "peer",
     "models",
     "proofs",
+    "shares",
     "measures",
     "curves",
     "maps",

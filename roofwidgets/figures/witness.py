@@ -1,16 +1,18 @@
-"""A proof's plane, seen from its edge."""
+"""A plane under the pure states, seen from its edge."""
 
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from ..results import Result
-from ..results.ensemble import entanglement_of
-from ..solver.projections import gaussian
+from ..results import Ensemble, Result
+from ..teaching.plane import Plane, plane_of
 from . import style
+from .ensemble import measure_axis
+from .points import ensemble_traces, scatter
 
-_KETS = 1500
+# With more members than this, their spokes would hide the pure states.
+_MOST_SPOKES = 16
 
 
 def witness_plane(proof: Result) -> go.Figure:
@@ -24,25 +26,18 @@ def witness_plane(proof: Result) -> go.Figure:
     proof
         What `certify` returned.
     """
-    if not isinstance(proof, Result) or (plane := proof.plane) is None:
+    if not isinstance(proof, Result) or proof.plane is None:
         raise ValueError("There is no witness here. Give the result of certify(solve(state)).")
-    state, ensemble, rng = proof.state, proof.ensemble, np.random.default_rng(0)
-    shown = ensemble.probabilities > 1e-6
-    members, weights = ensemble.mixer[shown], ensemble.probabilities[shown]
-    # At high rank, kets that are wholly random would all lie far above the plane.
-    steps = gaussian(rng, (_KETS, state.rank)) * 10 ** rng.uniform(-1.5, 1, (_KETS, 1))
-    chosen = members[rng.integers(len(members), size=_KETS)]
-    kets = chosen + steps * np.linalg.norm(chosen, axis=1, keepdims=True) / state.rank**0.5
+    plane = plane_of(proof)
+    members, weights = plane.best_points
 
-    def points(name: str, rows: np.ndarray, **marker: Any) -> dict[str, Any]:
-        forms = np.einsum("ij,jk,ik->i", rows, plane, rows.conj(), optimize=True).real
-        heights = forms / (abs(rows) ** 2 @ state.eigenvalues)
-        values = entanglement_of(state, rows, ensemble.measure, proof.base)
-        return {"name": name, "x": heights, "y": values, "mode": "markers", "marker": marker}
+    def dots(name: str, points: np.ndarray, **marker: Any) -> dict[str, Any]:
+        x, y = points.T
+        return {"name": name, "x": x, "y": y, "mode": "markers", "marker": marker}
 
-    sample = points("random kets", kets, size=3, color=style.faded(style.GREY, 0.6))
+    sample = dots("random kets", plane.kets, size=3, color=style.faded(style.GREY, 0.6))
     sizes = 2 + 12 * np.sqrt(weights / weights.max())
-    best = points("best members", members, size=sizes, opacity=1, color=style.ORANGE)
+    best = dots("best members", members, size=sizes, opacity=1, color=style.ORANGE)
     ends = [0, float(max(sample["y"].max(), best["y"].max()))]
     line = {"name": "the plane", "x": ends, "y": ends, "mode": "lines"}
     rho = {"name": "ρ", "x": [proof.lower_bound], "y": [proof.value], "mode": "markers"}
@@ -57,4 +52,65 @@ def witness_plane(proof: Result) -> go.Figure:
         xaxis=style.axis(style.with_unit("⟨ψ|W|ψ⟩", proof.unit), range=span),
         yaxis=style.axis(style.with_unit("entanglement", proof.unit)),
         height=380,
+    )
+
+
+def edge_view(plane: Plane, ensemble: Ensemble) -> go.Figure:
+    """The plane with the pure states and the best members, and any ensemble among them."""
+    best, _ = plane.best_points
+    points = plane.points_of(ensemble)
+    top = max(float(plane.kets[:, 1].max()), float(best[:, 1].max()), 0.01)
+    low = min(float(plane.kets[:, 1].min()), 0.0)
+    span = top - low
+    # The plane falls steeply towards the faint eigenvectors, so a few kets are left off the edge.
+    left, right = np.percentile(plane.kets[:, 0], [5, 95])
+    across = [min(left, low) - 0.08 * span, max(right, best[:, 0].max()) + 0.12 * span]
+    grey = {"size": 3, "color": style.faded(style.GREY, 0.5)}
+    ring = {"symbol": "circle-open", "size": 9, "color": style.BLUE, "line": {"width": 1.5}}
+    line = {"color": style.BLUE, "width": 2, "dash": "solid" if plane.is_proven else "dash"}
+    name = "plane, proven" if plane.is_proven else "plane, estimated"
+    spokes, members, average = ensemble_traces(ensemble, points, "average")
+    if len(members["x"]) > _MOST_SPOKES:
+        spokes["line"] = {"color": style.faded(style.ORANGE, 0.25), "width": 1}
+    upright = [[plane.height, low - span], [plane.height, top + span]]
+    return style.figure(
+        [
+            scatter(plane.kets.round(4), "pure states", "markers", marker=grey, showlegend=True),
+            scatter(upright, "ρ", "lines", line={"color": style.INK, "width": 1, "dash": "dot"}),
+            scatter(np.c_[across, across], name, "lines", line=line, showlegend=True),
+            spokes,
+            members,
+            scatter(best, "best members", "markers", marker=ring, showlegend=True),
+            average | {"marker": average["marker"] | {"line": {"color": style.PAPER, "width": 1}}},
+        ],
+        xaxis=style.axis(style.with_unit("⟨ψ|W|ψ⟩", ensemble.unit), range=across, fixedrange=True),
+        yaxis=measure_axis(ensemble) | {"range": [low - 0.08 * span, top + 0.14 * span]},
+        legend={"font": {"size": 11}},
+        uirevision="plane",
+    )
+
+
+def clearances(plane: Plane, ensemble: Ensemble) -> go.Figure:
+    """Each member's distance from the plane times its probability. They sum to the average's."""
+    heights, values = plane.points_of(ensemble).T
+    sign = -1 if ensemble.measure.maximise else 1
+    shares = sign * ensemble.probabilities * (values - heights)
+    # With no least range, a best ensemble's rounding would fill the plot.
+    top = max(1.1 * float(shares.max()), 0.05 * abs(plane.best.average), 1e-3)
+    bars = {
+        "type": "bar",
+        "name": "members",
+        "x": list(range(1, len(shares) + 1)),
+        "y": shares.round(6).tolist(),
+        "marker": {"color": style.ORANGE},
+        "hovertemplate": "member %{x}: %{y:.4f}<extra></extra>",
+    }
+    ticks = {"dtick": 1} if len(shares) <= _MOST_SPOKES else {}
+    return style.figure(
+        [bars],
+        title={"text": f"The average is {shares.sum():.4f} from the plane".replace("-0.0000", "0")},
+        xaxis=style.axis("member", fixedrange=True, **ticks),
+        yaxis=measure_axis(ensemble, "probability × distance")
+        | {"range": [min(-0.03 * top, 1.1 * float(shares.min())), top]},
+        showlegend=False,
     )

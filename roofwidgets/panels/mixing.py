@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Any
 
 import ipywidgets as w
@@ -39,7 +38,8 @@ class MixingPanel(Panel):
     """A panel about one ensemble of its state.
 
     A subclass places `_members`, `_angle`, `_phase`, `_edits` and `_jumps`, ends its ``__init__``
-    with `_finish`, draws in `_draw` and `_figures`, and may do slow work of its own in `_prepare`.
+    with `_finish`, draws in `_draw` and `_figures`, and may do slow work of its own in `_prepare`
+    and `_study`.
     """
 
     ensemble = traitlets.Instance(Ensemble, allow_none=True)
@@ -96,6 +96,9 @@ class MixingPanel(Panel):
     def _prepare(self, request: Request, ensemble: Ensemble) -> bool:
         """Do slow work off the kernel's thread, and say whether the solver is wanted after it."""
         return True
+
+    def _study(self, request: Request, result: Result) -> None:
+        """Do slow work off the kernel's thread on the solver's draft, and then on its result."""
 
     def _finish(self, *body: w.Widget, filename: str) -> None:
         self._body = body
@@ -156,16 +159,22 @@ class MixingPanel(Panel):
                 set_visible(part, self._own is not None)
         problem = {"measure": self.measure, "base": self.base, "seed": self._seed}
 
-        def work(request: Request) -> Result | None:
-            if not self._prepare(request, ensemble) or request.stopped:
-                return None
-            settings = self._settings or _default_settings(ensemble.state)
-            on_draft = partial(request.publish, self._drafted)
-            return self._follower.follow(
-                ensemble.state, request, on_draft, **problem, settings=settings
-            )
+        def work(request: Request) -> None:
+            def on_draft(draft: Result) -> None:
+                request.publish(self._drafted, draft)
+                self._study(request, draft)
 
-        self._runner.submit(work, self._solved)
+            result = None
+            if self._prepare(request, ensemble) and not request.stopped:
+                settings = self._settings or _default_settings(ensemble.state)
+                result = self._follower.follow(
+                    ensemble.state, request, on_draft, **problem, settings=settings
+                )
+            request.publish(self._solved, result)
+            if result and not request.stale:
+                self._study(request, result)
+
+        self._runner.submit(work)
 
     def _drafted(self, draft: Result) -> None:
         self._draft = draft

@@ -15,7 +15,7 @@ from ..progress import is_watched, text_line
 from ..results import Ensemble, Result
 from ..results.summary import rounded_up
 from ..solver.driver import lift, rows_in
-from ..solver.history import Monitor, Step, Stop, StopReason
+from ..solver.history import CUT_SHORT, Monitor, Step, Stop, StopReason
 from ..solver.reductions import plain_block
 from ..solver.threads import single_thread
 from .block import BlockProof, Outset, has_proof
@@ -29,6 +29,7 @@ WIDTH, SECONDS = 1e-4, 60
 _ROUNDING = 1e-12
 # About 0.3 s. It counts work and not seconds, so that a seed gives one verdict.
 _QUICK_WORK = 3e5
+_BRIEF_WORK, _BRIEF_WIDTH, _BRIEF_SHARE = 2e6, 1e-3, 0.01
 # Up to 2 × 3, a positive partial transpose means separable, so the cheap test has said it all.
 _DECIDED_DIMENSION = 6
 
@@ -149,6 +150,18 @@ def with_quick_proof(result: Result, seconds: float) -> Result:
     proven = prove(result, 0.9 * room, seconds, most_work=_QUICK_WORK)
     is_interrupted = proven.stop_reason is StopReason.INTERRUPTED
     return proven if is_interrupted else replace(proven, stop_reason=result.stop_reason)
+
+
+def briefly_proven(result: Result, is_stopped: Callable[[], bool]) -> Result:
+    """The result after a second or two of proving, for a panel that has nothing else to do."""
+    width = min(_BRIEF_WIDTH, _BRIEF_SHARE * result.value)
+    is_open = result.value - result.lower_bound > max(width, _BRIEF_WIDTH / 100)
+    if not is_open or result.stop_reason in CUT_SHORT:
+        return result
+    if why_no_proof(result.state, result.ensemble.measure):
+        return result
+    proven = prove(result, width, watcher=lambda *_: is_stopped(), most_work=_BRIEF_WORK)
+    return replace(proven, stop_reason=result.stop_reason)
 
 
 def prove(

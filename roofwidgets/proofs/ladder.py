@@ -24,8 +24,9 @@ _GROWTH, _WORTHWHILE = 4, 0.15
 _FIRST_COST = 700
 # Steps in a leg. The work of a leg is lost if it is interrupted, so a long one is cut.
 _FIRST_LEG, _LONGEST_LEG, _USUAL_LEG, _LEG_WORK = 10, 800, 50, 5e6
-# In steps: the change of coordinates and the check that go with each leg, and the least rung.
-_LEG_OVERHEAD, _FEWEST_STEPS = 20, 120
+# In steps: the change of coordinates and the check that go with a leg, the start of a rung, in
+# which its pace says little, and about what a rung needs to pass the one below.
+_LEG_OVERHEAD, _FEWEST_STEPS, _RUNG_STEPS = 20, 120, 300
 _SETUP_WORK = 1e4
 
 
@@ -91,7 +92,7 @@ class Ladder:
     def _next(self, rungs: list[_Rung], last: _Rung | None, value: float) -> _Rung | None:
         """The most hopeful of the next cheapest rungs that there is time to climb."""
         reached = max(self.bound, last.hope if last else 0.0)
-        steps = min(max(self._steps, _FEWEST_STEPS), 2 * _LONGEST_LEG) if last else _FIRST_LEG
+        steps = min(max(self._steps, _RUNG_STEPS), 2 * _LONGEST_LEG) if last else _FIRST_LEG
         better = [
             rung
             for rung in rungs

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import roofwidgets as rw
+from roofwidgets.panels.state.summary import bounds_text
 
 from .finding import labelled, of_class
 
@@ -44,6 +45,18 @@ def test_each_press_narrows_the_interval_and_a_new_state_starts_afresh(make):
 def test_a_button_that_cannot_help_says_why(make, state, measure, words):
     panel = make(rw.StatePanel, state, measure=measure)
     assert panel.controls["prove"].button.disabled and words in said(panel)
+
+
+def test_an_exact_value_stands_in_place_of_the_bounds(make):
+    shown = of_class(make(rw.StatePanel, rw.states.random([2, 2], 3)), "rw-answer").value
+    assert "exact value: Wootters" in shown and "proven bounds" not in shown
+
+
+def test_the_bounds_tighten_by_themselves_in_the_background(make):
+    panel = make(rw.StatePanel, rw.states.tiles(), synchronous=False)
+    assert panel.wait(60) and width_of(panel.result) < 2e-3
+    assert panel.result.stop_reason is rw.StopReason.CONVERGED
+    assert bounds_text(panel.result) in of_class(panel, "rw-answer").value
 
 
 def test_a_stopped_proof_keeps_its_bound_and_the_finished_value(make):

@@ -104,13 +104,43 @@ def test_a_state_with_several_pictures_offers_them(make):
 
 @pytest.mark.parametrize(("example", "picture"), [(1, "disc"), (2, "tetrahedron"), (3, "curve")])
 def test_without_a_picture_it_says_why_and_offers_one(make, example, picture):
-    panel = make(rw.RoofPanel, states.tiles(), settings=rw.Settings(max_time=0.05))
-    assert "rank 4" in panel._reason.value
+    panel = make(rw.RoofPanel, [0.6, 0, 0, 0.8])
+    assert "pure" in panel._reason.value
     assert plots(panel)[0].figure is None
     panel.controls["example"].children[example].click()
     assert not panel._reason.value
     assert panel.controls["picture"].value == picture
     assert panel._figures()[0].data
+
+
+@pytest.mark.parametrize(
+    ("state", "measure", "side"),
+    [
+        (states.tiles(), "formation", 1),
+        (states.random([2, 2], 3), "concurrence", 1),
+        (states.random([2, 2], 3), "coherence", 1),
+        (states.random([2, 2], 3), "assistance", -1),
+    ],
+)
+def test_any_mixed_state_has_a_plane_on_which_the_average_comes_to_rest(make, state, measure, side):
+    panel = make(rw.RoofPanel, state, measure=measure)
+    left, right = plots(panel)
+    assert "is an estimate" in panel._caption.value and trace(left, "plane, estimated")
+    assert (points(left, "pure states") @ [-side, side]).min() > -2e-4
+    assert points(left, "best members") @ [-1, 1] == pytest.approx(0, abs=1e-4)
+    for name in ("random", "eigen", "best"):
+        panel.controls[name].click()
+        value, average = panel.result.value, panel.ensemble.average
+        assert points(left, "average")[0] == pytest.approx([value, average], abs=1e-5)
+        assert sum(trace(right, "members").y) == pytest.approx(side * (average - value), abs=1e-4)
+    assert average == pytest.approx(value)
+
+
+def test_the_plane_is_proven_in_the_background_and_can_be_asked_for(make):
+    panel = make(rw.RoofPanel, states.random([2, 2], 2), picture="plane", synchronous=False)
+    assert panel.wait(60) and "It is proven" in panel._caption.value
+    assert trace(plots(panel)[0], "plane, proven")
+    assert 0 < panel.result.value - points(plots(panel)[0], "average")[0, 0] <= 1e-3
 
 
 def test_an_example_replaces_a_measure_that_it_cannot_have(make):

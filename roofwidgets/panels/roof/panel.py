@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import ipywidgets as w
@@ -12,6 +13,9 @@ from ...density import State
 from ...figures import disc as stills
 from ...figures import geometry as drawings
 from ...figures import style
+from ...figures.witness import clearances, edge_view
+from ...measures import Measure
+from ...proofs.certificate import briefly_proven
 from ...publish.frames import LIVE_ONLY
 from ...publish.inputs import Buttons, Input, Selector
 from ...results import Ensemble, Result
@@ -27,6 +31,7 @@ from ...teaching.geometry import (
     why_no_picture,
 )
 from ...teaching.moves import Moves, Position
+from ...teaching.plane import Plane, plane_of
 from ...widgets import markup
 from ...widgets.controls import button, row, set_choices, set_visible, stack, toolbar
 from ...widgets.plot import Plot
@@ -34,7 +39,7 @@ from ...widgets.runner import Request
 from ..base.sourced import SourcedState, family_state
 from ..mixing import MixingPanel
 from .disc import DiscView
-from .words import HINTS, NAMES, caption
+from .words import HINTS, NAMES, caption, plane_caption
 
 _BELL_WEIGHTS = {"phi_plus": 0.65, "phi_minus": 0.2, "psi_plus": 0.1, "psi_minus": 0.05}
 _EXAMPLES: dict[str, tuple[str, str, dict[str, float]]] = {
@@ -42,23 +47,26 @@ _EXAMPLES: dict[str, tuple[str, str, dict[str, float]]] = {
     "tetrahedron": ("Bell mixture", "bell_mixture", _BELL_WEIGHTS),
     "curve": ("Isotropic", "isotropic", {"fidelity": 0.87, "d": 4}),
 }
+# A proof replaces the estimated plane if it has this share of the value, so that members touch it.
+_CLOSE_PROOF = 0.97
 # Far enough from the best chord, which stands upright.
 _OPENING_DIRECTION = math.radians(200)
 
 
 class RoofPanel(MixingPanel):
-    """The roof as geometry, for the states that have a picture.
+    """The roof as geometry.
 
     Two qubits of rank 2 are drawn on a disc, where ρ and the members can be dragged. Any state of
     rank 2 is drawn in the Bloch ball of its range, a mixture of Bell states in their tetrahedron,
-    and an isotropic state on the pure-state curve and its convex hull.
+    and an isotropic state on the pure-state curve and its convex hull. Every other mixed state is
+    drawn with the plane that lies under its pure states.
 
     Parameters
     ----------
     state
         Anything that `as_state` takes. By default, an example of the picture.
     picture
-        "disc", "ball", "tetrahedron" or "curve": which to prefer when the state has several.
+        "disc", "ball", "tetrahedron", "curve" or "plane": which to prefer if there are several.
     start, seed, settings
         As for `HJWPanel`.
     **options
@@ -100,7 +108,7 @@ class RoofPanel(MixingPanel):
         #: The state whose pictures are on offer.
         self._pictured: State | None = None
         super().__init__(state, start, seed, settings, **options)
-        self._preferred = picture
+        self._preferred, self._wants_plane = picture, picture == "plane"
         self._picture = self._control("picture", w.ToggleButtons(), self._choose_picture)
         offers = [self._offer(name) for name in _EXAMPLES]
         self._examples = self._control("example", toolbar(w.HTML("Examples"), *offers))
@@ -201,9 +209,16 @@ class RoofPanel(MixingPanel):
 
     # Drawing
 
+    def _pictures_of(self, state: State, measure: Measure) -> list[str]:
+        """The plane shows the least, so it is on offer only where it is needed or was asked for."""
+        pictures = pictures_of(state, measure)
+        has_plane = state.rank > 1 and (self._wants_plane or not pictures)
+        return [*pictures, "plane"] if has_plane else pictures
+
     def _forget(self) -> None:
         self._sceneries: dict[str, Scenery] = {}
-        self._pictured, self._pictures = self.state, pictures_of(self.state, self._measure)
+        self._plane: Plane | None = None
+        self._pictured, self._pictures = self.state, self._pictures_of(self.state, self._measure)
         choices = [(NAMES[picture], picture) for picture in self._pictures]
         with self._quietly():
             set_choices(self._picture, choices)
@@ -211,7 +226,7 @@ class RoofPanel(MixingPanel):
                 preferred = self._preferred in self._pictures
                 self._picture.value = self._preferred if preferred else self._pictures[0]
         set_visible(self._picture, len(choices) > 1)
-        set_visible(self._drop, not choices and is_nearly_rank_two(self.state))
+        set_visible(self._drop, self._pictures == ["plane"] and is_nearly_rank_two(self.state))
         if self._is_own_choice and self._is_on_disc:
             self._bring_onto_disc()
         self._is_own_choice = False
@@ -225,7 +240,24 @@ class RoofPanel(MixingPanel):
         request.publish(
             keep, {name: scenery_of(ensemble, name) for name in pictures if name != "disc"}
         )
-        return bool(pictures)
+        return ensemble.state.rank > 1
+
+    def _study(self, request: Request, result: Result) -> None:
+        def keep(plane: Plane) -> None:
+            self._plane = plane
+            self._draw()
+
+        if "plane" not in self._pictures_of(result.state, result.ensemble.measure):
+            return
+        # The plane that a solve may bring is only meant to clear zero.
+        request.publish(keep, plane_of(result, estimated=True))
+        if request.in_background and not result.draft:
+            # With its cheap bound gone, the proof gives a witness even where that bound is higher.
+            proof = briefly_proven(
+                replace(result, lower_bound=0.0, plane=None), lambda: request.stopped
+            )
+            if proof.plane is not None and proof.lower_bound > _CLOSE_PROOF * proof.value:
+                request.publish(keep, plane_of(proof))
 
     def _figures(self) -> Sequence[go.Figure | None]:
         if not self._is_on_disc:
@@ -238,20 +270,24 @@ class RoofPanel(MixingPanel):
         ensemble = self._current
         set_visible(self._scene, bool(self._pictures))
         if not self._pictures:
-            self._reason.value = markup.note(
-                f"{why_no_picture(ensemble.state, ensemble.measure)} There are pictures for states "
-                "of rank 2, Bell mixtures and isotropic states."
-            )
+            self._reason.value = markup.note(why_no_picture(ensemble.state, ensemble.measure))
             self._set_hint("Pick an example below." if self._is_offered("example") else "")
             self._left.figure = self._right.figure = None
             self._facts.value = ""
             return
         picture = self._picture.value
         best = None if self.result is None else self.result.value
-        self._reason.value = ""
+        is_noisy = self._pictures == ["plane"] and is_nearly_rank_two(ensemble.state)
+        reason = why_no_picture(ensemble.state, ensemble.measure) if is_noisy else ""
+        self._reason.value = markup.note(reason)
         hint, needed = HINTS[picture]
         self._set_hint(hint if all(map(self._is_offered, needed)) else "")
-        self._caption.value = markup.soft(caption(picture, ensemble, self._sceneries.get(picture)))
+        if picture == "plane":
+            self._caption.value = markup.soft(plane_caption(ensemble, self._plane))
+        else:
+            self._caption.value = markup.soft(
+                caption(picture, ensemble, self._sceneries.get(picture))
+            )
         set_visible(self._disc_view, picture == "disc")
         set_visible(self._plots, picture != "disc")
         solver = self._solver_text()
@@ -266,6 +302,9 @@ class RoofPanel(MixingPanel):
         average = markup.amount(ensemble.average, ensemble.unit, 4)
         name = "Solver, stopped early" if cut_short else "Solver"
         self._facts.value = markup.facts({"Average": average, name: solver})
+        if picture == "plane":
+            self._draw_plane(ensemble)
+            return
         if (scenery := self._sceneries.get(picture)) is None:
             # The last picture stays for the moment, since a new WebGL scene is slow to make.
             if self._left.figure is None:
@@ -276,3 +315,10 @@ class RoofPanel(MixingPanel):
             self._left.figure, self._right.figure = side, drawings.shortfall(scenery, ensemble)
         else:
             self._left.figure, self._right.figure = drawings.solid_view(scenery, ensemble), side
+
+    def _draw_plane(self, ensemble: Ensemble) -> None:
+        if self._plane is None:
+            self._left.figure = self._right.figure = style.message("Drawing…")
+            return
+        self._left.figure = edge_view(self._plane, ensemble)
+        self._right.figure = clearances(self._plane, ensemble)

@@ -5,12 +5,14 @@ import numpy as np
 from ...figures.matrix import ket_text, shown_basis
 from ...results import Ensemble
 from ...teaching.geometry import Scenery, is_qubit
+from ...teaching.plane import Plane
 
 NAMES = {
     "disc": "Disc",
     "ball": "Bloch ball",
     "tetrahedron": "Tetrahedron",
     "curve": "Curve and hull",
+    "plane": "Plane",
 }
 #: Each with the controls that it speaks of.
 HINTS: dict[str, tuple[str, list[str]]] = {
@@ -25,6 +27,10 @@ HINTS: dict[str, tuple[str, list[str]]] = {
     ),
     "curve": (
         "Press Random, then Best. At which fidelities do the best members gather?",
+        ["random", "best"],
+    ),
+    "plane": (
+        "Press Random, then Best. The average moves only up and down: where must it stop?",
         ["random", "best"],
     ),
 }
@@ -66,3 +72,18 @@ def caption(picture: str, ensemble: Ensemble, scenery: Scenery | None) -> str:
         words["v1"], words["v2"] = (ket_text(basis, row, decimals=2) for row in rows)
     text = _CAPTIONS[picture].format(**words)
     return text + _CHI if words["pole"] == "χ" else text
+
+
+def plane_caption(ensemble: Ensemble, plane: Plane | None) -> str:
+    side = "above" if ensemble.measure.maximise else "below"
+    text = (
+        f"Each ket stands at its {ensemble.measure.label} and at its mean of one operator, W. That "
+        "mean is the same for every ensemble of ρ, so the average stays on the dotted line. The "
+        "blue line is a plane, seen from its edge, on which the two are equal. Faint members may "
+        "lie outside the picture."
+    )
+    if plane is None:
+        return text
+    if plane.is_proven:
+        return f"{text} It is proven that no ket is {side} the plane, so no average is."
+    return f"{text} The plane is an estimate: no ket that was tried is {side} it."

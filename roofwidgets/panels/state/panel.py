@@ -12,7 +12,7 @@ import traitlets
 from ...density import State
 from ...figures.state import density_matrix, spectrum
 from ...measures import resolve
-from ...proofs.certificate import SECONDS, prove
+from ...proofs.certificate import SECONDS, briefly_proven, prove
 from ...publish.inputs import Input
 from ...results import Progress, Result
 from ...solver.history import CUT_SHORT, StopReason
@@ -43,6 +43,8 @@ _SECONDS_BEFORE_PROGRESS = 0.3
 _SECONDS_FOR_THE_CURVE = 2.0
 _SECONDS_OF_A_DRAFT = 1.5
 _SECONDS_BEFORE_STOP = 0.5
+# Longer than a beat of Play.
+_SECONDS_BEFORE_PROOF = 0.3
 _CONTROLS = {"family", "presets", "parameters", "play", "cut", "prove", "measure", "unit", "export"}
 
 
@@ -242,6 +244,7 @@ class StatePanel(FamilyPanel):
                 raise
             if result:
                 request.publish(self._show_result, result)
+                self._tighten(request, result)
                 self._fill_in(request)
 
         self._runner.submit(work)
@@ -282,6 +285,17 @@ class StatePanel(FamilyPanel):
         ):
             return False
         return then.family is now.family and then.reading == now.reading
+
+    def _tighten(self, request: Request, result: Result) -> None:
+        """Once the controls rest, spend a moment on the bounds of a state that has no formula."""
+        if result.reference or not request.in_background:
+            return
+        self._timeline.fill(request, draft=True, seconds=_SECONDS_FOR_THE_CURVE)
+        request.pause(_SECONDS_BEFORE_PROOF)
+        if not request.stopped:
+            proof = briefly_proven(result, lambda: request.stopped)
+            if proof.lower_bound > result.lower_bound:
+                request.publish(self._show_result, proof)
 
     def _fill_in(self, request: Request) -> None:
         """Solve for the curve and for the map of pairs, as far as they are not yet known."""

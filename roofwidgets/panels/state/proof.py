@@ -33,7 +33,7 @@ class ProofControls(w.Box):
             return
         state, measure = result.state, result.ensemble.measure
         left = result.upper_bound - result.lower_bound
-        self.button.description = "Prove it" if result.plane is None else "Prove more"
+        self.button.description = "Prove it"
         self.button.tooltip = why_no_proof(state, measure) or "Raise the proven lower bound"
         self.width = min(WIDTH, 10.0 ** math.floor(math.log10(max(left, _NARROWEST) / 2)))
         reason = reason_against(state, measure)
@@ -64,4 +64,5 @@ class ProofControls(w.Box):
 
     def finish(self, proof: Result) -> None:
         self.offer(proof)
+        self.button.description = "Prove more"
         self.show(proof.lower_bound, proof.upper_bound)

@@ -84,14 +84,11 @@ def result_facts(result: Result, measure: Measure) -> str:
         remark = f"Undecided: {result.doubt}." if result.doubt else _VERDICTS[result.verdict]
     if result.stop_reason is not StopReason.CONVERGED:
         remark = f"The search stopped before it converged. {remark}"
-    tiles = {"proven bounds": bounds_text(result)}
+    tiles = _known(result)
     if result.reference:
-        tiles[result.reference.name] = markup.amount(result.reference.value)
         tiles["solver − closed form"] = _tiny(result.value - result.reference.value)
-    else:
-        tiles["closed form"] = "none known"
-        if result.gap is not None:
-            tiles["estimated error"] = _tiny(result.gap)
+    elif result.gap is not None:
+        tiles["estimated error"] = _tiny(result.gap)
     return _answer(result, measure, remark, tiles)
 
 
@@ -100,12 +97,15 @@ def draft_facts(draft: Result, measure: Measure) -> str:
     remark = "The digits follow when the controls rest."
     if measure.bipartite and draft.verdict in ("entangled", "separable"):
         remark = f"{_VERDICTS[draft.verdict]} {remark}"
-    tiles = {"proven bounds": bounds_text(draft, DRAFT_DECIMALS)}
-    if draft.reference:
-        tiles[draft.reference.name] = markup.amount(draft.reference.value)
-    else:
-        tiles["closed form"] = "none known"
-    return _answer(draft, measure, remark, tiles | {"estimated error": "not checked"})
+    tiles = _known(draft, DRAFT_DECIMALS) | {"estimated error": "not checked"}
+    return _answer(draft, measure, remark, tiles)
+
+
+def _known(result: Result, decimals: int = 6) -> dict[str, str]:
+    """What theorems say. Beside an exact value, wider bounds would only read as doubt."""
+    if reference := result.reference:
+        return {f"exact value: {reference.name}": markup.amount(reference.value)}
+    return {"proven bounds": bounds_text(result, decimals), "closed form": "none known"}
 
 
 def _answer(result: Result, measure: Measure, remark: str, tiles: dict[str, str]) -> str:
