@@ -7,7 +7,7 @@ NPM = PATH="$(abspath $(BIN)):$$PATH" npm
 OLDEST = $(VENV)-oldest
 NUMQI = $(VENV)-numqi
 # The commit of the release that the benchmarks compare with.
-RELEASE = 1ea38ad
+RELEASE = 5f95535
 RELEASED = $(VENV)-$(RELEASE)
 # ARGS passes options on, as in: make run ARGS="--port 9000"
 

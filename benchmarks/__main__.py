@@ -9,6 +9,8 @@ from importlib.metadata import version
 NAMES = [
     "peer",
     "models",
+    "release",
+    "drafts",
     "proofs",
     "shares",
     "measures",

@@ -1,6 +1,7 @@
 """What the benchmarks share: the states, timing, and tables."""
 
 import time
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -30,6 +31,15 @@ def benchmark_states() -> dict[str, tuple[np.ndarray, list[int]]]:
     }
     checked = {name: rw.as_state(state) for name, state in made.items()}
     return {name: (state.to_qobj().full(), list(state.sides)) for name, state in checked.items()}
+
+
+def side_a_first(build: Callable[[], Any], part: list[int]) -> tuple[np.ndarray, list[int], int]:
+    """The state with side A first, as numqi takes it, its two sides and its rank."""
+    with warnings.catch_warnings(action="ignore"):
+        rho = build()
+    state = rw.as_state(rho, part=part)
+    order = [*part, *(index for index in range(len(state.dims)) if index not in part)]
+    return rho.permute(order).full(), list(state.sides), state.rank
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:

@@ -28,7 +28,7 @@ def gradient_error(measure: Measure, dims: Sequence[int], seed: int) -> float:
         )
     errors = [_error(measure, members, ways, width) for width in (0.0, 0.05)]
     if not np.max(errors) <= _TOLERANCE:
-        when = " with smoothing=0.05" * (errors[0] <= _TOLERANCE)
+        when = " with smoothing=0.05" if errors[0] <= _TOLERANCE else ""
         raise MeasureError(
             f"The gradient of the {measure.label} is off by {np.max(errors):.1e} of its size"
             f"{when}. Correct the derivative that is returned beside the value."

@@ -3,11 +3,17 @@
 Spectra have one column for each member, with the smallest eigenvalue first.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .base import TINY
 
+#: From spectra to the value of a function of each, and to its slope by each eigenvalue.
+SpectralFunction = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+
 _SIGNS = np.array([[-1.0], [1.0]])
+_PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 
 
 def schmidt_weights(members: np.ndarray) -> np.ndarray:
@@ -18,56 +24,54 @@ def schmidt_weights(members: np.ndarray) -> np.ndarray:
 def reduced_spectra(members: np.ndarray) -> np.ndarray:
     """The spectra, to an absolute precision of about 1e-16."""
     members = _smaller_side_first(members)
-    if members.shape[1] == 2:
-        return _qubit_spectra(members)[0]
-    return np.maximum(np.linalg.eigvalsh(members @ members.conj().swapaxes(1, 2)).T, 0)
+    if members.shape[1] != 2:
+        return np.maximum(np.linalg.eigvalsh(members @ members.conj().swapaxes(1, 2)).T, 0)
+    reduced = np.einsum("iab,icb->aci", members, members.conj())
+    imbalance = (reduced[0, 0].real - reduced[1, 1].real) / 2
+    radius = np.hypot(imbalance, abs(reduced[0, 1]))
+    return np.maximum(reduced[1, 1].real + imbalance + _SIGNS * radius, 0)
 
 
-class ReducedStates:
-    """The spectra, together with the means to apply a function of σ to each member."""
+def spectral_gradient(
+    members: np.ndarray, function: SpectralFunction, precise: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The function of each member's spectrum, and its derivative g(σ)·M by the conjugate of M."""
+    ordered = _smaller_side_first(members)
+    if precise:
+        basis, singular, _ = np.linalg.svd(ordered, full_matrices=False)
+        basis, spectra = basis[:, :, ::-1], singular.T[::-1] ** 2
+    else:
+        spectra, basis = np.linalg.eigh(ordered @ ordered.conj().swapaxes(1, 2))
+        spectra = np.maximum(spectra.T, 0)
+    values, slopes = function(spectra)
+    gradient = (basis * slopes.T[:, None, :]) @ basis.conj().swapaxes(1, 2) @ ordered
+    return values, gradient if ordered is members else gradient.swapaxes(1, 2)
 
-    def __init__(self, members: np.ndarray, precise: bool) -> None:
-        self._swapped = members.shape[1] > members.shape[2]
-        self._members = members = _smaller_side_first(members)
-        self._basis: np.ndarray | None = None
-        if precise:
-            basis, singular, _ = np.linalg.svd(members, full_matrices=False)
-            self._basis, self.spectra = basis[:, :, ::-1], singular.T[::-1] ** 2
-        elif members.shape[1] == 2:
-            self.spectra, self._bloch = _qubit_spectra(members)
-        else:
-            spectra, self._basis = np.linalg.eigh(members @ members.conj().swapaxes(1, 2))
-            self.spectra = np.maximum(spectra.T, 0)
 
-    def apply(self, slopes: np.ndarray) -> np.ndarray:
-        """g(σ)·M, where g takes the value `slopes` at each eigenvalue."""
-        if self._basis is None:
-            product = self._apply_to_qubit(slopes)
-        else:
-            turned = self._basis.conj().swapaxes(1, 2) @ self._members
-            product = (self._basis * slopes.T[:, None, :]) @ turned
-        return product.swapaxes(1, 2) if self._swapped else product
+class BlochForms:
+    """The same for members Σⱼ uⱼTⱼ with a qubit on one side, straight from their rows u.
 
-    def _apply_to_qubit(self, slopes: np.ndarray) -> np.ndarray:
-        # Any function of a 2 × 2 matrix is a line through its two eigenvalues.
-        imbalance, coherence, radius = self._bloch
-        mean = (slopes[1] + slopes[0]) / 2
-        rate = (slopes[1] - mean) / (radius + TINY)
-        diagonal = mean - _SIGNS * (rate * imbalance)
-        off_diagonal = np.empty((len(mean), 2, 1), dtype=complex)
-        off_diagonal[:, 0, 0] = upper = rate * coherence
-        off_diagonal[:, 1, 0] = upper.conj()
-        return diagonal.T[:, :, None] * self._members + off_diagonal * self._members[:, ::-1]
+    The qubit's trace and Bloch vector are four quadratic forms in u. So no member is formed and no
+    matrix diagonalised, however large the other side is.
+    """
+
+    def __init__(self, tensor: np.ndarray) -> None:
+        tensor = _smaller_side_first(tensor)
+        turned = (_PAULIS[:, None] @ tensor / 2).reshape(4, len(tensor), -1)
+        self._forms = np.hstack(list(turned @ tensor.reshape(len(tensor), -1).conj().T))
+
+    def gradient(
+        self, rows: np.ndarray, function: SpectralFunction
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The function of each row's spectrum, and its derivative by the conjugate of the row."""
+        pulled = (rows @ self._forms).view(float).reshape(len(rows), 4, -1)
+        bloch = (pulled @ np.ascontiguousarray(rows).view(float)[:, :, None])[:, :, 0]
+        radius = np.sqrt(np.add.reduce(np.square(bloch[:, 1:]), axis=1))
+        values, (lower, upper) = function(np.maximum(bloch[:, 0] + _SIGNS * radius, 0))
+        rates = bloch * ((upper - lower) / (radius + TINY))[:, None]
+        rates[:, 0] = upper + lower
+        return values, (rates[:, None] @ pulled)[:, 0].view(complex)
 
 
 def _smaller_side_first(members: np.ndarray) -> np.ndarray:
     return members.swapaxes(1, 2) if members.shape[1] > members.shape[2] else members
-
-
-def _qubit_spectra(members: np.ndarray) -> tuple[np.ndarray, tuple[np.ndarray, ...]]:
-    """Eigenvalues p/2 ∓ |Bloch vector|, with the vector's z part, x − iy part and length."""
-    reduced = np.einsum("iab,icb->aci", members, members.conj())
-    top, bottom, coherence = reduced[0, 0].real, reduced[1, 1].real, reduced[0, 1]
-    imbalance = (top - bottom) / 2
-    radius = np.hypot(imbalance, abs(coherence))
-    return np.maximum(bottom + imbalance + _SIGNS * radius, 0), (imbalance, coherence, radius)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .base import TINY, Measure
 from .hessians import spectral_hessians
-from .reduced import ReducedStates, reduced_spectra, schmidt_weights
+from .reduced import reduced_spectra, schmidt_weights, spectral_gradient
 
 
 class SchmidtMeasure(Measure):
@@ -62,13 +62,13 @@ class SchmidtMeasure(Measure):
         return self.weighted(members) if self.kinked else self._weighted(reduced_spectra(members))
 
     def gradient(self, members: np.ndarray, smoothing: float) -> tuple[np.ndarray, np.ndarray]:
-        reduced = ReducedStates(members, precise=self.kinked)
-        values, slopes = self._of_spectra(reduced.spectra, smoothing)
-        return values, reduced.apply(slopes)
+        return spectral_gradient(
+            members, lambda spectra: self.of_spectra(spectra, smoothing), precise=self.kinked
+        )
 
     def hessian(self, members: np.ndarray, directions: np.ndarray, smoothing: float) -> np.ndarray:
         return spectral_hessians(
-            members, directions, lambda spectra: self._of_spectra(spectra, smoothing)[1]
+            members, directions, lambda spectra: self.of_spectra(spectra, smoothing)[1]
         )
 
     def cusps(self, starts: np.ndarray, ways: np.ndarray) -> np.ndarray:
@@ -77,7 +77,7 @@ class SchmidtMeasure(Measure):
             starts, ways = starts.swapaxes(1, 2), ways.swapaxes(1, 2)
         return np.linalg.eigvals(-starts @ np.linalg.pinv(ways, 1e-12))
 
-    def _of_spectra(self, spectra: np.ndarray, smoothing: float) -> tuple[np.ndarray, np.ndarray]:
+    def of_spectra(self, spectra: np.ndarray, smoothing: float) -> tuple[np.ndarray, np.ndarray]:
         """p·m(s/p), and its derivative by each eigenvalue s of the unnormalised reduced state."""
         probabilities = spectra.sum(axis=0) + TINY
         schmidt = spectra / probabilities
@@ -104,7 +104,7 @@ class Formation(SchmidtMeasure):
         surprise = -np.log(schmidt + 1e-30)
         return (schmidt * surprise).sum(axis=0), surprise
 
-    def _of_spectra(self, spectra: np.ndarray, smoothing: float) -> tuple[np.ndarray, np.ndarray]:
+    def of_spectra(self, spectra: np.ndarray, smoothing: float) -> tuple[np.ndarray, np.ndarray]:
         # The general formula's last term vanishes here, and this is the solver's innermost step.
         surprise = -np.log(spectra / (np.add.reduce(spectra) + TINY) + 1e-30)
         return np.add.reduce(spectra * surprise), surprise

@@ -88,4 +88,4 @@ class Round:
             return False  # Only the last digits can show that a state is separable.
         # A round costs more the more constraints there are, so it must gain more to be worth it.
         worthwhile = tuning.SLOW_GAIN * (1 + self.constraints / tuning.DEAR_CONSTRAINTS)
-        return min(abs(self.gain), self.gap / 10) < worthwhile
+        return min(abs(self.gain), self.gap / tuning.GAP_OVER_GAIN) < worthwhile

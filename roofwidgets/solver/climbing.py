@@ -1,22 +1,15 @@
 """The largest value of a ratio, by BFGS ascent from many points at once in stacked arrays."""
 
 from collections.abc import Callable, Iterator
-from itertools import count
 
 import numpy as np
 
-#: For a stack of complex vectors, seen as real ones: a gain and a positive cost, of shape
-#: (2, points), and the gradients of both. A vector's length and phase change neither.
-Terrain = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+from . import tuning
 
-_LONGEST_STEP = 0.3
-# A point is dropped when this many times its predicted rise would still not make it matter.
-_OPTIMISM = 100
-_SAME_HILL = (0.99, 0.93)
-_THRONG = 500
-# After each span of steps, the lowest third of a large crowd gives up.
-_SPAN = 18
-_CROWD = 32
+#: For a stack of complex vectors, seen as real ones, and a number δ: a gain and a positive cost, of
+#: shape (2, points), and the gradient of gain − δ·cost. A vector's length and phase change neither.
+#: With None, δ is the best ratio among them, or zero.
+Terrain = Callable[[np.ndarray, float | None], tuple[np.ndarray, np.ndarray]]
 
 
 def climb(
@@ -32,44 +25,48 @@ def climb(
     than `negligible`. `rays_of` gives unit vectors that are close for points on one hill.
     """
     here = points.copy()
-    values, slopes = terrain(here)
+    values, slope = terrain(here, None)
     ratios = values[0] / values[1]
     active, reach, rises = np.arange(len(here)), np.ones(len(here)), np.zeros(len(here))
-    inverses = (_Matrices if here.shape[1] <= 24 else _Updates)(*here.shape)
-    for step in count(1):
+    inverses = (_Matrices if here.shape[1] <= tuning.LONGEST_DENSE else _Updates)(*here.shape)
+    newton = inverses.times(slope)
+    for step in range(1, tuning.FULL_CLIMB + 1):
         yield ratios
         top = max(float(ratios.max()), 0.0)
-        slope = slopes[0] - top * slopes[1]
-        moves = inverses.times(slope)
         # One small prediction may be a passing plateau, so the past ones fade slowly.
-        rises = np.maximum(_dots(moves, slope) / values[1], rises / 10)
+        rises = np.maximum(_dots(newton, slope) / values[1], rises / 10)
         heights = ratios[active]
-        going = (heights + _OPTIMISM * rises > top / 3) & (rises > negligible + top / 100)
+        going = (heights + tuning.OPTIMISM * rises > top / 3) & (rises > negligible + top / 100)
         if not going.any():
             return
-        if step % 3 == 0:
-            going &= ~_behind_another(active, rays_of(points.view(complex)), ratios)
-            if step % _SPAN == 0 and step > _SPAN and going.sum() > _CROWD:
-                going &= heights >= np.quantile(heights[going], 1 / 3)
+        if step % tuning.THINNING_SPAN == 0:
+            going[going] = ~_behind_another(active[going], rays_of(points.view(complex)), ratios)
+            is_culled = step % tuning.CULLING_SPAN == 0 and step >= tuning.FIRST_CULLING
+            if is_culled and going.sum() > tuning.CROWD:
+                going &= heights >= np.quantile(heights[going], tuning.CULLED_SHARE)
             if not going.any():
                 return
-            if not going.all():
-                inverses.keep(going)
-                values, slopes = values[:, going], slopes[:, going]
-                active, here, slope, moves, reach, rises = (
-                    array[going] for array in (active, here, slope, moves, reach, rises)
-                )
-        moves *= np.minimum(reach, _LONGEST_STEP / np.sqrt(_dots(moves, moves) + 1e-300))[:, None]
+            kept = inverses.keep(going)
+            values = values[:, kept]
+            active, here, slope, newton, reach, rises = (
+                array[kept] for array in (active, here, slope, newton, reach, rises)
+            )
+        longest = tuning.LONGEST_STEP / np.sqrt(_dots(newton, newton) + 1e-300)
+        moves = newton * np.minimum(reach, longest)[:, None]
         moved = here + moves
-        new_values, new_slopes = terrain(moved)
-        bends = _learn(inverses, moves, slope - new_slopes[0] + top * new_slopes[1])
+        new_values, new_slope = terrain(moved, top)
+        new_newton = inverses.times(new_slope)
+        pairs, bends = _update(moves, slope - new_slope, newton - new_newton)
+        inverses.add(pairs)
         gain, cost = new_values - values
         up = gain > top * cost
         bolder = np.where(bends, np.minimum(1, 3 * reach), 2 * reach)
         reach = np.where(up, bolder, 0.4 * np.minimum(reach, 1))
-        np.copyto(here, moved, where=up[:, None])
-        np.copyto(values, new_values, where=up)
-        np.copyto(slopes, new_slopes, where=up[:, None])
+        back = np.flatnonzero(~up)
+        for new, old in ((moved, here), (new_slope, slope), (new_newton, newton)):
+            new[back] = old[back]
+        here, slope, values = moved, new_slope, np.where(up, new_values, values)
+        newton = new_newton + ((pairs @ slope[:, :, None])[:, ::-1].swapaxes(1, 2) @ pairs)[:, 0]
         points[active], ratios[active] = here, values[0] / values[1]
 
 
@@ -77,9 +74,11 @@ def _behind_another(active: np.ndarray, rays: np.ndarray, ratios: np.ndarray) ->
     """Which active points are next to a higher one, and so on a hill that is taken."""
     rays = rays.astype(np.complex64)
     # In a throng, hills lie far apart, and the highest points mark nearly all that are taken.
-    is_throng = len(rays) > _THRONG
-    leaders = np.argsort(-ratios)[: max(_THRONG, len(rays) // 4)] if is_throng else slice(None)
-    near = abs(rays[active] @ rays[leaders].conj().T) > _SAME_HILL[is_throng]
+    is_throng = len(rays) > tuning.THRONG
+    leaders = (
+        np.argsort(-ratios)[: max(tuning.THRONG, len(rays) // 4)] if is_throng else slice(None)
+    )
+    near = abs(rays[active] @ rays[leaders].conj().T) > tuning.SAME_HILL[is_throng]
     return (near & (ratios[leaders] > ratios[active, None])).any(axis=1)
 
 
@@ -89,8 +88,10 @@ class _Matrices:
     def __init__(self, count: int, size: int) -> None:
         self._matrices = np.tile(2 * np.eye(size), (count, 1, 1))
 
-    def keep(self, kept: np.ndarray) -> None:
-        self._matrices = self._matrices[kept]
+    def keep(self, going: np.ndarray) -> np.ndarray:
+        """Drop the other points. The answer is the former place of each that is kept."""
+        self._matrices = self._matrices[going]
+        return np.flatnonzero(going)
 
     def times(self, vectors: np.ndarray) -> np.ndarray:
         return (self._matrices @ vectors[:, :, None])[:, :, 0]
@@ -104,11 +105,17 @@ class _Updates:
     """The same for long vectors, held as the pairs that were added: quicker and smaller."""
 
     def __init__(self, count: int, size: int) -> None:
-        self._pairs = np.empty((count, 0, size), dtype=np.float32)
+        self._pairs = np.empty((count, 2 * tuning.FULL_CLIMB, size), dtype=np.float32)
         self._used = 0
 
-    def keep(self, kept: np.ndarray) -> None:
-        self._pairs = self._pairs[kept]
+    def keep(self, going: np.ndarray) -> np.ndarray:
+        # The last points fill the holes, so that the others need not be copied.
+        places = np.arange(going.sum())
+        holes = np.flatnonzero(~going[places])
+        places[holes] = np.flatnonzero(going)[len(places) - len(holes) :]
+        self._pairs[holes, : self._used] = self._pairs[places[holes], : self._used]
+        self._pairs = self._pairs[: len(places)]
+        return places
 
     def times(self, vectors: np.ndarray) -> np.ndarray:
         terms = self._pairs[:, : self._used]
@@ -116,24 +123,25 @@ class _Updates:
         return 2 * vectors + (shares[:, :, ::-1].reshape(len(terms), 1, -1) @ terms)[:, 0]
 
     def add(self, pairs: np.ndarray) -> None:
-        if self._used == self._pairs.shape[1]:
-            self._pairs = np.pad(self._pairs, ((0, 0), (0, 24), (0, 0)))
         self._pairs[:, self._used : self._used + 2] = pairs
         self._used += 2
 
 
-def _learn(inverses: _Matrices | _Updates, moves: np.ndarray, changes: np.ndarray) -> np.ndarray:
-    """The BFGS update of each inverse Hessian. True where the terrain bent down."""
+def _update(
+    moves: np.ndarray, changes: np.ndarray, predicted: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The pair of vectors of each BFGS update, and whether the terrain bent down there.
+
+    `predicted` are the inverse Hessians times the `changes` of slope.
+    """
     curvature = _dots(moves, changes)
     bends = curvature > 1e-24
     weight = bends / np.maximum(curvature, 1e-24)
-    predicted = inverses.times(changes)
     pairs = np.empty((len(moves), 2, moves.shape[1]))
     along = (1 + weight * _dots(changes, predicted)) / 2
     pairs[:, 0] = (along[:, None] * moves - predicted) * weight[:, None]
     pairs[:, 1] = moves
-    inverses.add(pairs)
-    return bends
+    return pairs, bends
 
 
 def _dots(first: np.ndarray, second: np.ndarray) -> np.ndarray:

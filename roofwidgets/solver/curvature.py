@@ -19,6 +19,8 @@ from .landscape import Landscape
 #: multipliers M of the part U·M that the constraint takes up.
 Curvature = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
+_BATCH_ENTRIES = 2**16
+
 
 def affords_members(landscape: Landscape, members: int, quick: bool) -> bool:
     """Whether `from_members` is worth its cost. If not, `from_spectrum` is."""
@@ -52,40 +54,71 @@ def from_members(landscape: Landscape, mixer: np.ndarray) -> Curvature:
     return step
 
 
-def from_spectrum(landscape: Landscape, mixer: np.ndarray) -> Curvature:
-    """From what all members share, at a cost that suits any rank.
+def from_eigenvalues(landscape: Landscape, mixer: np.ndarray) -> Curvature:
+    """From what all members share, at next to no cost.
 
-    Each block is taken to be diagonal, with the size that λ and Λ give it, except along the member
-    itself: J is linear in a member's weight. Woodbury's identity adds those k directions.
+    Each block is taken to be diagonal, with the size that λ and Λ give it.
     """
-    constraint = landscape.constraint
+    lagrange, _, damping = _stationarity(landscape, mixer)
+    return _Diagonal(landscape, mixer, lagrange, damping).step
+
+
+def from_spectrum(landscape: Landscape, mixer: np.ndarray) -> Curvature:
+    """The same, but flat along each member itself, at a cost that suits any rank.
+
+    J is linear in a member's weight. Woodbury's identity adds those k directions.
+    """
     lagrange, values, damping = _stationarity(landscape, mixer)
-    levels = lagrange.diagonal().real
-    stiffness = 2 * abs((1 + abs(levels.sum())) * landscape.eigenvalues - levels) + damping
-    harmonic = 1 / (1 / stiffness[:, None] + 1 / stiffness)
-
-    def shared_step(force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        overlap = constraint.overlap(mixer, force / stiffness)
-        multipliers = (overlap + overlap.conj().T) * harmonic
-        return (force - mixer @ multipliers) / stiffness, multipliers
-
+    diagonal = _Diagonal(landscape, mixer, lagrange, damping)
     slack = values - np.einsum("ij,ij->i", mixer @ lagrange, mixer.conj()).real
-    coupling = np.diag(2 * abs(slack) + damping * (abs(mixer) ** 2).sum(axis=1) + 1e-100).T
-    for column in range(landscape.rank):
-        landscape.pulse()
-        partners = np.flatnonzero(constraint.mask[column, : column + 1])
-        terms = mixer[:, column, None].conj() * mixer[:, partners]
-        terms *= np.sqrt(harmonic[column, partners] * np.where(partners == column, 2, 4))
-        parts = terms.real if constraint.real else np.c_[terms.real, terms.imag]
-        coupling = blas.dsyrk(1.0, parts, 1.0, coupling, lower=True, overwrite_c=True)
-    cholesky = _factored(coupling.T)
-    pulls = mixer * stiffness
+    own = 2 * abs(slack) + damping * (abs(mixer) ** 2).sum(axis=1) + 1e-100
+    cholesky = _factored(_between_members(landscape, mixer, diagonal.harmonic, own))
+    pulls = mixer * diagonal.stiffness
 
     def step(force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        along = np.einsum("ij,ij->i", pulls.conj(), shared_step(force)[0]).real
-        return shared_step(force + _solved(cholesky, along)[:, None] * pulls)
+        along = np.einsum("ij,ij->i", pulls.view(float), diagonal.step(force)[0].view(float))
+        return diagonal.step(force + _solved(cholesky, along)[:, None] * pulls)
 
     return step
+
+
+class _Diagonal:
+    """A Hessian with one stiffness for each column of the mixer."""
+
+    def __init__(
+        self,
+        landscape: Landscape,
+        mixer: np.ndarray,
+        lagrange: np.ndarray,
+        damping: float,
+    ) -> None:
+        levels = lagrange.diagonal().real
+        bends = (tuning.TYPICAL_BEND + abs(levels.sum())) * landscape.eigenvalues - levels
+        self.stiffness = 2 * abs(bends) + tuning.DIAGONAL_DAMPING * damping
+        self._softness = 1 / self.stiffness
+        self.harmonic = landscape.constraint.mask / (self._softness[:, None] + self._softness)
+        self._mixer, self._adjoint, self._is_real = mixer, mixer.conj().T, landscape.constraint.real
+
+    def step(self, force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        overlap = self._adjoint @ force
+        overlap = (overlap.real if self._is_real else overlap) * self._softness
+        multipliers = (overlap + overlap.T.conj()) * self.harmonic
+        return (force - self._mixer @ multipliers) * self._softness, multipliers
+
+
+def _between_members(
+    landscape: Landscape, mixer: np.ndarray, harmonic: np.ndarray, diagonal: np.ndarray
+) -> np.ndarray:
+    """The upper half of the matrix by which the constraint ties the members' weights together."""
+    rows, columns = np.nonzero(np.tril(harmonic))
+    sizes = np.sqrt(harmonic[rows, columns] * np.where(rows == columns, 2, 4))
+    coupling, batch = np.diag(diagonal).T, max(1, _BATCH_ENTRIES // len(mixer))
+    for some in (slice(first, first + batch) for first in range(0, len(rows), batch)):
+        landscape.pulse()
+        terms = mixer[:, rows[some]].conj() * mixer[:, columns[some]] * sizes[some]
+        parts = terms.real if landscape.constraint.real else np.hstack([terms.real, terms.imag])
+        coupling = blas.dsyrk(1.0, parts, 1.0, coupling, lower=True, overwrite_c=True)
+    return coupling.T
 
 
 def _stationarity(landscape: Landscape, mixer: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:

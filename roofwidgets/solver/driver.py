@@ -82,7 +82,7 @@ class Job:
         # A fixed k counts the members of the whole ensemble, and a symmetry multiplies them.
         is_free = self.settings.reduce and self.settings.k is None
         if is_free and (self.checks or self.method is DRAFT):
-            return reduce_by_symmetry(block, self.measure)
+            return reduce_by_symmetry(block, self.measure, quick=not self.checks)
         return block
 
     def search(self, block: Block, rng: np.random.Generator, monitor: Monitor) -> Search:
@@ -168,31 +168,33 @@ def _search_all(
         else:
             waiting.append(index)
     converged = dict.fromkeys(waiting, False)
-    for step in _passes(job, monitor, [blocks[index] for index in waiting]):
-        for index in waiting:
-            block, rows = blocks[index], start
-            if index in forms:
-                rows = monitor.best[index][0].lifted(monitor.best[index][1])
-            else:
-                forms[index] = job.reduced(block)
-            monitor.turn_to(index, forms[index])
-            part = replace(step, accuracy=step.accuracy.for_block(block.weight, len(blocks)))
-            outcome = _best_of_starts(part, monitor, rows, workers)
-            monitor.estimates[index], converged[index] = outcome
-            if step is job and job.settings.k is None and job.method is not DRAFT:
-                _drop_idle_members(job.measure, monitor, block)
+    ranks = {index: len(blocks[index].tensor) for index in waiting}
+    for index, step in _schedule(job, ranks, is_limited=monitor.deadline < math.inf):
+        block, rows = blocks[index], start
+        if index in forms:
+            form, mixer = monitor.best[index]
+            rows = form.lifted(mixer)
+        else:
+            forms[index] = job.reduced(block)
+        monitor.turn_to(index, forms[index])
+        part = replace(step, accuracy=step.accuracy.for_block(block.weight, len(blocks)))
+        monitor.estimates[index], converged[index] = _best_of_starts(part, monitor, rows, workers)
+        if step is job and job.settings.k is None and job.method is not DRAFT:
+            _drop_idle_members(job.measure, monitor, block)
     return all(converged.values())
 
 
-def _passes(job: Job, monitor: Monitor, blocks: list[Block]) -> list[Job]:
-    """The jobs to take every block through in turn, so that time cannot run out on the first."""
-    if len(blocks) < 2 or monitor.deadline == math.inf or job.unaided or not job.grows:
-        return [job]
-    passes = [replace(job, method=DRAFT)]
-    is_slow = max(len(block.tensor) for block in blocks) > tuning.EASY_RANK
-    if is_slow and job.accuracy.required < tuning.FIRST_PASS_GAP:
-        passes.append(replace(job, accuracy=job.accuracy.on_the_way(tuning.FIRST_PASS_GAP)))
-    return [*passes, job]
+def _schedule(job: Job, ranks: dict[int, int], is_limited: bool) -> list[tuple[int, Job]]:
+    """The blocks in turn, each with a job. A time limit must not be used up by the first."""
+    if len(ranks) < 2 or not is_limited or job.unaided or not job.grows:
+        return [(index, job) for index in ranks]
+    large = [index for index, rank in ranks.items() if rank > tuning.TINY_RANK]
+    steps = [(index, replace(job, method=DRAFT)) for index in large]
+    steps += [(index, job) for index in ranks if index not in large]
+    if job.accuracy.required < tuning.FIRST_PASS_GAP:
+        rough = replace(job, accuracy=job.accuracy.on_the_way(tuning.FIRST_PASS_GAP))
+        steps += [(index, rough) for index in large if ranks[index] > tuning.EASY_RANK]
+    return steps + [(index, job) for index in large]
 
 
 def _best_of_starts(

@@ -4,7 +4,8 @@ import numpy as np
 
 from . import tuning
 from .differences import Cusp
-from .refinement import Refined
+from .landscape import Landscape
+from .refinement import Effort, Refined
 from .resizing import prune
 from .search import Outcome, Search, tightest
 
@@ -25,7 +26,7 @@ def through_kinks(search: Search, mixer: np.ndarray) -> Outcome:
             gap = refined.value - max(outcomes[-1].estimate, sharpest.floor)
         sharper = mixer
         for rounded in map(landscape.smoothed, last_widths):
-            sharper = search.refine(rounded, sharper, near=True, most_legs=tuning.LAST_LEGS).mixer
+            sharper = search.refine(rounded, sharper, Effort(True, tuning.LAST_LEGS)).mixer
         if not (search.grows and gap > least_gap and search.wants_more(gap)):
             break
         mixer = search.grown(sharpest, prune(sharpest, mixer, tuning.PRUNING_SHARE * gap))
@@ -33,6 +34,14 @@ def through_kinks(search: Search, mixer: np.ndarray) -> Outcome:
         narrow = [width for width in tuning.SMOOTHINGS if widths[-1] < width < gap / 10]
         widths = [*narrow, widths[-1]]
     return tightest(outcomes, search.best + search.accuracy.resolution)
+
+
+def draft_widths(landscape: Landscape) -> tuple[float, ...]:
+    """The widths over which a draft rounds the kinks in turn."""
+    if landscape.cusp is None:
+        return (0.0,)
+    is_steep = landscape.cusp.power < tuning.STEEP_POWER
+    return tuning.STEEP_DRAFT_SMOOTHINGS if is_steep else tuning.DRAFT_SMOOTHINGS
 
 
 def _widths(search: Search, is_steep: bool) -> tuple[list[float], list[float]]:
@@ -53,6 +62,6 @@ def _sharpened(search: Search, mixer: np.ndarray, widths: list[float], grows: bo
         if grows and width in tuning.SMOOTHINGS_WITH_GROWTH and width != widths[-1]:
             mixer = search.settle(rounded, mixer, search.accuracy.blurred(width))[0]
         else:
-            refined = search.refine(rounded, mixer, near=width < tuning.SMOOTHINGS[0])
+            refined = search.refine(rounded, mixer, Effort(near=width < tuning.SMOOTHINGS[0]))
             mixer = refined.mixer
     return refined

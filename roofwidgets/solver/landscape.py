@@ -2,12 +2,16 @@
 
 from collections.abc import Callable
 from copy import copy
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from ..measures import BlackBox, Measure
 from ..measures.base import TINY, probabilities_of
 from ..measures.cusped import CuspedMeasure, rounded_power
+from ..measures.reduced import BlochForms
+from ..measures.schmidt import SchmidtMeasure
 from .constraint import Constraint, plain_constraint
 from .differences import Cusp, differenced
 
@@ -66,6 +70,8 @@ class Landscape:
 
     def head(self, rank: int) -> "Landscape":
         """The landscape of the `rank` largest eigenvalues alone."""
+        if rank == self.rank:
+            return self
         head = Landscape(self.tensor[:rank], self.measure, self.constraint.head(rank), self.pulse)
         head.rest = float(self.averages(np.eye(self.rank, dtype=complex)[rank:]))
         return head.smoothed(self.smoothing)
@@ -96,8 +102,21 @@ class Landscape:
         if len(rows) > self._batch:
             values, slopes = zip(*map(self.gradient, self._batches(rows)), strict=True)
             return np.concatenate(values), np.concatenate(slopes)
+        if self._bloch_forms:
+            self.pulse()
+            value, slope = self._bloch_forms.gradient(rows, self._of_spectra)
+            return self.sign * value, 2 * self.sign * slope
         value, slope = self.measure.gradient(self.members(rows), self.smoothing)
         return self.sign * value, slope.reshape(len(rows), -1) @ self._adjoint
+
+    @cached_property
+    def _bloch_forms(self) -> BlochForms | None:
+        """The quick way to a gradient, if a side is a qubit. It is too coarse for a kink."""
+        is_smooth = isinstance(self.measure, SchmidtMeasure) and not self.measure.kinked
+        return BlochForms(self.tensor) if is_smooth and min(self.tensor.shape[1:]) == 2 else None
+
+    def _of_spectra(self, spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return cast(SchmidtMeasure, self.measure).of_spectra(spectra, self.smoothing)
 
     def hessians(self, rows: np.ndarray) -> np.ndarray:
         """The second derivative of f for each row, by its 2r real and imaginary parts."""

@@ -14,13 +14,13 @@ from . import tuning
 from .cusps import cusp_of
 from .differences import Cusp
 from .evolution import evolve
-from .kinks import through_kinks
+from .kinks import draft_widths, through_kinks
 from .landscape import Landscape
 from .projections import gaussian
 from .refinement import Refined, adam, rough_descent
-from .resizing import fold, nearest_mixer
+from .resizing import fold, nearest_mixer, shaken
 from .search import Outcome, Search
-from .sizes import draft_members, first_members, head_ranks
+from .sizes import draft_members, draft_rank, first_members, head_ranks
 
 
 class Method(ABC):
@@ -33,8 +33,15 @@ class Method(ABC):
     #: Is there to show what one optimiser reaches by itself, so it gets no shortcut.
     unaided = True
 
+    @abstractmethod
     def run(self, search: Search, start: np.ndarray | None = None) -> Outcome:
         """Search from `start`, whose rows need only be near those of a mixer, or from scratch."""
+
+
+class Optimiser(Method):
+    """A method that makes a first mixer and improves it. By default that mixer is random."""
+
+    def run(self, search: Search, start: np.ndarray | None = None) -> Outcome:
         mixer = None if start is None else self.from_start(search, start)
         if mixer is None:
             mixer = self.from_scratch(search)
@@ -67,15 +74,14 @@ class Method(ABC):
         return mixer
 
     def first_mixer(self, search: Search, landscape: Landscape, members: int) -> np.ndarray:
-        search.monitor.check_time()
-        return landscape.constraint.project(gaussian(search.rng, (members, landscape.rank)))
+        return _random_mixer(search, landscape, members)
 
     @abstractmethod
     def improve(self, search: Search, mixer: np.ndarray) -> Outcome:
         """Take the first mixer as far as the method goes."""
 
 
-class Bfgs(Method):
+class Bfgs(Optimiser):
     """BFGS from random mixers, in turns with the check."""
 
     starts = tuning.BFGS_STARTS
@@ -104,10 +110,10 @@ class EvolutionThenBfgs(Bfgs):
         is_brief = search.grows and not settings.generations
         with search.monitor.at_most(tuning.EVOLUTION_SHARE if is_brief else 1):
             return _evolved(search, landscape, members, tuning.GENERATIONS_BEFORE_BFGS)
-        return super().first_mixer(search, landscape, members)
+        return _random_mixer(search, landscape, members)
 
 
-class Evolution(Method):
+class Evolution(Optimiser):
     """Differential evolution alone."""
 
     def from_start(self, search: Search, start: np.ndarray) -> None:
@@ -120,7 +126,7 @@ class Evolution(Method):
         return search.outcome(search.landscape, Refined(mixer, math.nan, converged=False))
 
 
-class Adam(Method):
+class Adam(Optimiser):
     """Adam alone, from a random mixer."""
 
     def improve(self, search: Search, mixer: np.ndarray) -> Outcome:
@@ -130,32 +136,25 @@ class Adam(Method):
 
 
 class Draft(Method):
-    """One rough descent with members to spare, and no check."""
+    """One rough descent with members to spare, and no check. It leaves out the faintest tail."""
 
     unaided = False
 
-    def from_start(self, search: Search, start: np.ndarray) -> np.ndarray | None:
-        constraint, k = search.landscape.constraint, search.settings.k
-        members = k or draft_members(search.landscape)
-        rows = fold(constraint, start)
-        if len(rows) > members:
-            rows = rows[np.argsort(-np.linalg.norm(rows, axis=1), kind="stable")[:members]]
-        shaken = (
-            tuning.DRAFT_SHAKE
-            / math.sqrt(members)
-            * gaussian(search.rng, (members, constraint.rank))
-        )
-        shaken[: len(rows)] += rows
-        return constraint.project_with_pull_back(shaken, "qr")[0]
-
-    def from_scratch(self, search: Search) -> np.ndarray:
-        members = search.settings.k or draft_members(search.landscape)
-        return self.first_mixer(search, search.landscape, members)
-
-    def improve(self, search: Search, mixer: np.ndarray) -> Outcome:
-        landscape = search.landscape
-        for width in tuning.DRAFT_SMOOTHINGS if landscape.cusp else [0.0]:
-            mixer = rough_descent(landscape.smoothed(width), mixer, search.settings, search.monitor)
+    def run(self, search: Search, start: np.ndarray | None = None) -> Outcome:
+        landscape, k = search.landscape, search.settings.k
+        if k is None:
+            landscape = landscape.head(draft_rank(landscape))
+        members = k or draft_members(landscape)
+        if start is None:
+            mixer, gain = _random_mixer(search, landscape, members), tuning.DRAFT_GAIN_FROM_SCRATCH
+        else:
+            mixer = shaken(landscape.constraint, start[:, : landscape.rank], members, search.rng)
+            gain = tuning.DRAFT_GAIN
+        if not landscape.exact_gradient:
+            landscape.cusp = cusp_of(landscape, search.rng)
+        for width in draft_widths(landscape):
+            rounded = landscape.smoothed(width)
+            mixer = rough_descent(rounded, mixer, gain, search.settings, search.monitor)
         return Outcome(math.nan, converged=True)
 
 
@@ -166,6 +165,11 @@ METHODS: dict[str, Method] = {
     "adam": Adam(),
 }
 DRAFT = Draft()
+
+
+def _random_mixer(search: Search, landscape: Landscape, members: int) -> np.ndarray:
+    search.monitor.check_time()
+    return landscape.constraint.project(gaussian(search.rng, (members, landscape.rank)))
 
 
 def _evolved(search: Search, landscape: Landscape, members: int, default: int) -> np.ndarray:

@@ -11,156 +11,119 @@ The search for δ is itself heuristic, so the bound is an estimate.
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
+from . import starting_points, tuning
 from .climbing import Terrain, climb
-from .constraint import Constraint
 from .curvature import Curvature
-from .cusps import wells
-from .history import Stop
 from .landscape import Landscape
-from .projections import gaussian
+from .projections import normalised
 
 # The entries of all the starting rows. Each takes up to 1600 bytes while it climbs.
 _MOST_ENTRIES = 2**17
-_FEWEST_STEPS = 8
-_EIGENVECTORS = 8
-_SPARSE_STARTS = 16
 
 
-class Check(NamedTuple):
-    """What the check found.
+class Check:
+    """The climbs of one check, which all advance together.
 
-    `multiplier` is Λ, and `estimate` is tr Λ − 2δ.
-    `missing` are distinct rows of length one, the most wanted first.
-    `excess` is δ less what the present members could reach by not being fully refined.
-    `ridged` says that many starts ended on new rows as good as the members. Such a ridge comes
-    from a symmetry, under which a missing member has a ridge of its own or is an eigenvector.
+    They start from the present members, the leading eigenvectors, so many random `starts`, and
+    any rows that are `leads`. Further steps can only lower the estimate.
     """
 
-    estimate: float
-    excess: float
-    missing: np.ndarray
-    ridged: bool
-    multiplier: np.ndarray
+    def __init__(
+        self,
+        landscape: Landscape,
+        mixer: np.ndarray,
+        starts: int,
+        rng: np.random.Generator,
+        curvature: Curvature | None = None,
+        leads: np.ndarray | None = None,
+    ) -> None:
+        self._landscape = landscape
+        #: Λ.
+        self.multiplier, self._residual = _multiplier(landscape, mixer, curvature)
+        self._to_rows, from_rows = _round_coordinates(landscape, self.multiplier, self._residual)
+        room = _MOST_ENTRIES // landscape.rank
+        starts = min(starts, room)
+        present = normalised(mixer[np.linalg.norm(mixer, axis=1) > 1e-6][:room] @ from_rows)
+        cusps = starting_points.on_cusps(landscape, present, self._to_rows, starts, rng)
+        others = [
+            # A member that shares the state's symmetry has a small basin, but is an eigenvector.
+            normalised(from_rows[: tuning.EIGENVECTOR_STARTS]),
+            starting_points.at_random(present, starts, rng),
+            starting_points.in_few_sectors(landscape.constraint, rng),
+            starting_points.at_landmarks(landscape, self._to_rows, starts),
+        ]
+        if leads is not None:
+            others.append(normalised(leads @ from_rows))
+        self._present, self._points = present, np.concatenate([present, cusps, *others])
+        for width in tuning.ROUNDED_HILLS:
+            if width > landscape.smoothing > 0:
+                # A kink's hills are too narrow to hit, so half the points first climb rounded ones.
+                half = self._points[len(present) + len(cusps) :: 2]
+                list(self._ascent(landscape.smoothed(width), half, tuning.ROUNDED_STEPS))
+        most_steps = tuning.DEAR_CLIMB if landscape.is_dear else tuning.FULL_CLIMB
+        self._climb = self._ascent(landscape, self._points, most_steps)
+        self._ratios, self._delta = np.zeros(len(self._points)), 0.0
+        self.steps, self.is_complete = 0, False
 
+    def advance(self, steps: int = tuning.FULL_CLIMB + 1) -> None:
+        """Climb so many more steps, or to the end."""
+        last = self.steps + steps
+        for ratios in islice(self._climb, steps):
+            self._ratios, self._delta = ratios, max(self._delta, float(ratios.max()))
+            self.steps += 1
+        self.is_complete = self.steps < last
 
-def check_optimality(
-    landscape: Landscape,
-    mixer: np.ndarray,
-    starts: int,
-    rng: np.random.Generator,
-    curvature: Curvature | None = None,
-    hurried: bool = False,
-) -> Check:
-    """Climb from the present members, the leading eigenvectors and `starts` random rows at once.
+    @property
+    def estimate(self) -> float:
+        """tr Λ − 2δ."""
+        return float(self.multiplier.trace().real) - 2 * self._delta
 
-    A `hurried` check makes do with the steps that it has taken when its time is up.
-    """
-    rank, constraint = landscape.rank, landscape.constraint
-    lagrange, residual = _multiplier(landscape, mixer, curvature)
-    to_rows, from_rows = _round_coordinates(landscape, lagrange, residual)
-    room = _MOST_ENTRIES // rank
-    present = _normalised(mixer[np.linalg.norm(mixer, axis=1) > 1e-6][:room] @ from_rows)
-    # A member that shares the state's symmetry has a small basin, but is an eigenvector.
-    eigenvectors = _normalised(from_rows[:_EIGENVECTORS])
-    fresh = [_starts(present, min(starts, room), rng), _in_few_sectors(constraint, rng)]
-    cusps = _on_cusps(landscape, present, to_rows, min(starts, room), rng)
-    fresh.append(_at_landmarks(landscape, to_rows, min(starts, room)))
-    points = np.concatenate([present, cusps, eigenvectors, *fresh])
+    @property
+    def excess(self) -> float:
+        """δ, less what the present members could reach by not being fully refined."""
+        return self._delta - 10 * self._residual
 
-    def ascent(smoothing: float, points: np.ndarray, steps: int) -> Iterator[np.ndarray]:
-        terrain = _terrain(landscape.smoothed(smoothing), lagrange, to_rows)
+    @property
+    def finds(self) -> int:
+        """How many climbs from new rows have come high enough to give a missing member."""
+        return int(np.sum(self._ratios[len(self._present) :] > tuning.WANTED_SHARE * self._delta))
+
+    def missing(self) -> np.ndarray:
+        """Distinct rows of length one that the ensemble lacks, the most wanted first."""
+        return self.tops(tuning.WANTED_SHARE * self._delta)
+
+    def tops(self, least: float = -np.inf) -> np.ndarray:
+        """The distinct rows, apart from the members, at which climbs stand above this ratio."""
+        order = np.argsort(-self._ratios)
+        high = order[self._ratios[order] > least]
+        high = high[_distinct(self._landscape.constraint.rays(self._points[high]))]
+        # A member finds the top of its own hill by itself.
+        is_new = self._nearness(self._points[high]) < tuning.OWN_HILL
+        return normalised(self._points[high[is_new | (high == order[0])]] @ self._to_rows)
+
+    def is_ridged(self) -> bool:
+        """Whether many climbs have ended on new rows that are as good as the members.
+
+        Such a ridge comes from a symmetry, under which a missing member has a ridge of its own or
+        is an eigenvector. Either is easy to hit.
+        """
+        fresh = slice(len(self._present), None)
+        is_level = (self._nearness(self._points[fresh]) < 0.999) & (abs(self._ratios[fresh]) < 1e-7)
+        return bool(is_level.mean() > 1 / 3) and not self._landscape.measure.rugged
+
+    def _nearness(self, points: np.ndarray) -> np.ndarray:
+        """Each point's overlap with the nearest member."""
+        rays = self._landscape.constraint.rays
+        return abs(rays(points) @ rays(self._present).conj().T).max(axis=1)
+
+    def _ascent(self, landscape: Landscape, points: np.ndarray, steps: int) -> Iterator[np.ndarray]:
+        terrain = _terrain(landscape, self.multiplier, self._to_rows)
         negligible = 1e-9 if landscape.exact_gradient else 1e-8
-        return islice(climb(terrain, points.view(float), negligible, constraint.rays), steps)
-
-    for smoothing in [width for width in (1e-1, 1e-2) if width > landscape.smoothing > 0]:
-        # Hills at a kink are too narrow to hit, so half the points first climb rounded ones.
-        list(ascent(smoothing, points[len(present) + len(cusps) :: 2], 16))
-    tops = []
-    try:
-        for ratios in ascent(landscape.smoothing, points, 40 if landscape.is_dear else 100):
-            tops.append(float(ratios.max()))
-    except Stop:
-        if not hurried or len(tops) < _FEWEST_STEPS:
-            raise
-    delta = max(0.0, *tops)
-
-    rays = constraint.rays(points)
-    nearness = abs(rays @ constraint.rays(present).conj().T).max(axis=1)
-    order = np.argsort(-ratios)
-    wanted = order[ratios[order] > delta / 30]
-    wanted = wanted[_distinct(rays[wanted])]
-    # A member finds the top of its own hill by itself.
-    wanted = wanted[(nearness[wanted] < 0.995) | (wanted == order[0])]
-    level = ((nearness < 0.999) & (abs(ratios) < 1e-7))[len(present) :]
-    return Check(
-        estimate=float(lagrange.trace().real) - 2 * delta,
-        excess=delta - 10 * residual,
-        missing=_normalised(points[wanted] @ to_rows),
-        ridged=bool(level.sum() > len(level) / 3) and not landscape.measure.rugged,
-        multiplier=lagrange,
-    )
-
-
-def _starts(present: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Random points of three kinds, each of which finds hills that the others rarely do."""
-    points = gaussian(rng, (count, present.shape[1]))
-    lopsided, between = points[1::3], points[2::3]
-    lopsided *= np.exp(1.5 * rng.standard_normal(lopsided.shape))
-    pairs = present[rng.integers(len(present), size=(2, len(between)))]
-    phases = np.exp(2j * np.pi * rng.random((len(between), 1)))
-    between[:] = pairs[0] + phases * pairs[1] + 0.2 * _normalised(between)
-    return _normalised(points)
-
-
-def _on_cusps(
-    landscape: Landscape,
-    present: np.ndarray,
-    to_rows: np.ndarray,
-    most: int,
-    rng: np.random.Generator,
-) -> np.ndarray:
-    """Points where lines meet the measure's cusps, whose wells are too narrow to hit by chance.
-
-    At rank 2 one line is the whole range, so these are all the cusps.
-    """
-    if not landscape.cusp:
-        return present[:0]
-    lines = 1 if landscape.rank == 2 else max(2, most // 2 // min(landscape.tensor.shape[1:]))
-    starts, ways = (_normalised(gaussian(rng, (lines, landscape.rank))) for _ in range(2))
-    starts[1::2] = present[rng.integers(len(present), size=lines // 2)]
-    if not landscape.exact_gradient:
-        bottoms = wells(landscape, starts @ to_rows, ways @ to_rows)[0]
-        return _normalised(bottoms @ np.linalg.inv(to_rows))
-    roots = landscape.measure.cusps(*(landscape.members(ends @ to_rows) for ends in (starts, ways)))
-    points = starts[:, None] + roots[:, :, None] * ways[:, None]
-    return _normalised(points.reshape(-1, landscape.rank))
-
-
-def _at_landmarks(landscape: Landscape, to_rows: np.ndarray, most: int) -> np.ndarray:
-    """Points towards the measure's landmarks, for those that cost least to come near."""
-    kets = landscape.measure.landmarks(landscape.tensor.shape[1:])
-    if not len(kets):
-        return to_rows[:0]
-    points = kets @ landscape.members(to_rows).reshape(landscape.rank, -1).conj().T
-    lengths = np.linalg.norm(points, axis=1)
-    best = np.argsort(-lengths)[: min(16 * most, np.count_nonzero(lengths > 1e-9))]
-    # Copies under a symmetry are equally long, and one of them is enough.
-    best = best[np.r_[True, np.diff(lengths[best]) < -1e-12]]
-    return _normalised(points[best[:most]])
-
-
-def _in_few_sectors(constraint: Constraint, rng: np.random.Generator) -> np.ndarray:
-    """Points that lie mostly in two sectors, as many members of a symmetric state do."""
-    labels = constraint.labels
-    if len(constraint.sectors) < 3:
-        return np.zeros((0, len(labels)))
-    pairs = labels[rng.integers(len(labels), size=(2, _SPARSE_STARTS, 1))]
-    sizes = np.where((pairs == labels).any(axis=0), 1, 0.03)
-    return _normalised(sizes * gaussian(rng, sizes.shape))
+        rays = landscape.constraint.rays
+        return islice(climb(terrain, points.view(float), negligible, rays), steps)
 
 
 def _multiplier(
@@ -187,9 +150,10 @@ def _round_coordinates(
     coordinates is c·p(u) − uΛu†, with c just large enough to keep it positive. Eigenvalues below
     the error in Λ count as that error.
     """
-    roots = np.sqrt(landscape.eigenvalues + 1e-10 + 5 * residual / landscape.rank)
+    error = 1e-10 + tuning.ERROR_OVER_RESIDUAL * residual / landscape.rank
+    roots = np.sqrt(landscape.eigenvalues + error)
     levels, axes = np.linalg.eigh(lagrange / np.outer(roots, roots))
-    lengths = np.sqrt(levels[-1] - levels + 0.25)
+    lengths = np.sqrt(levels[-1] - levels + tuning.LEAST_STIFFNESS)
     # Functions of Λ keep the sectors of a symmetry apart, which its eigenvectors need not.
     shrink, stretch = ((axes * scales) @ axes.conj().T for scales in (1 / lengths, lengths))
     return shrink / roots, roots[:, None] * stretch
@@ -199,25 +163,24 @@ def _terrain(landscape: Landscape, lagrange: np.ndarray, to_rows: np.ndarray) ->
     """The two halves of the ratio above, each over the squared length of the point."""
     back = to_rows.conj().T
     weights = np.diag(landscape.eigenvalues + 1 / landscape.rank)
-    forms = to_rows @ np.array([lagrange, weights]) @ back
+    forms, half_back = to_rows @ np.array([lagrange, weights]) @ back, back / 2
 
-    def terrain(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def terrain(points: np.ndarray, top: float | None) -> tuple[np.ndarray, np.ndarray]:
         values, gradient = landscape.gradient(points.view(complex) @ to_rows)
         pulled = (points.view(complex) @ forms).view(float)
         squares = np.einsum("ij,ij->i", points, points)
         heights = np.einsum("ij,aij->ai", points, pulled)
         heights[0] -= values
         heights /= squares
-        pulled[0] -= (gradient @ back).view(float) / 2
-        return heights, (pulled - heights[:, :, None] * points) * (2 / squares[:, None])
+        if top is None:
+            top = max(float(np.max(heights[0] / heights[1])), 0.0)
+        slope = pulled[0] - top * pulled[1] - (gradient @ half_back).view(float)
+        slope -= (heights[0] - top * heights[1])[:, None] * points
+        return heights, slope * (2 / squares[:, None])
 
     return terrain
 
 
 def _distinct(points: np.ndarray) -> np.ndarray:
-    alike = abs(points @ points.conj().T) ** 2 > 0.97
+    alike = abs(points @ points.conj().T) ** 2 > tuning.SAME_MEMBER
     return ~np.tril(alike, -1).any(axis=1)
-
-
-def _normalised(rows: np.ndarray) -> np.ndarray:
-    return rows / np.linalg.norm(rows, axis=1, keepdims=True)

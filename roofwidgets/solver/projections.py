@@ -21,3 +21,8 @@ def project(matrices: np.ndarray, projection: str = "qr") -> np.ndarray:
     mixers, triangles = np.linalg.qr(matrices)
     # R's diagonal is made positive. With LAPACK's own signs the map would jump.
     return mixers * np.copysign(1.0, triangles.diagonal(0, -2, -1).real)[..., None, :]
+
+
+def normalised(rows: np.ndarray) -> np.ndarray:
+    """Each row with length one."""
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)

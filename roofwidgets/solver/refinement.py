@@ -8,7 +8,7 @@ import numpy as np
 
 from . import tuning
 from .accuracy import Accuracy
-from .curvature import Curvature, affords_members, from_members, from_spectrum
+from .curvature import Curvature, affords_members, from_eigenvalues, from_members, from_spectrum
 from .history import Monitor
 from .landscape import Landscape
 from .lbfgs import Iterate, Objective, Preconditioner, descend
@@ -26,48 +26,60 @@ class Refined(NamedTuple):
     curvature: Curvature | None = None
 
 
+class Effort(NamedTuple):
+    """How long a descent goes on.
+
+    `near` says that the mixer is close to a minimum, and `quick` that the last digits can wait.
+    The descent ends after `most_legs`, or once a few iterations gain less than `least_gain`.
+    """
+
+    near: bool = False
+    most_legs: int | None = None
+    quick: bool = False
+    least_gain: float = 0.0
+
+
 def bfgs(
     landscape: Landscape,
     mixer: np.ndarray,
+    effort: Effort,
     settings: Settings,
     accuracy: Accuracy,
     monitor: Monitor,
-    near: bool = False,
-    most_legs: int | None = None,
-    quick: bool = False,
 ) -> Refined:
-    """Descend to the nearest minimum, or until the iterations or `most_legs` run out.
+    """Descend to the nearest minimum, or until the effort is spent.
 
-    The descent runs in legs, each from a fresh mixer and with a fresh preconditioner. `near` says
-    that the mixer is close to a minimum, and `quick` that the last digits can wait.
+    The descent runs in legs, each from a fresh mixer and with a fresh preconditioner.
     """
     objective = _objective(landscape, mixer.shape, settings, monitor)
     tolerance = max(accuracy.resolution, tuning.GAP_OVER_SMOOTHING / 10 * landscape.smoothing)
     flat = _flat_gradient(landscape, tolerance) ** 2
-    iterations = 0
-    for build, length in _legs(landscape, len(mixer), settings, near, most_legs, quick):
+    values: list[float] = []
+    for build, length in _legs(landscape, len(mixer), settings, effort):
         first = point = objective(_flatten(mixer))
         curvature = build(landscape, first.mixer) if build else None
         points = islice(descend(objective, first, _flattened(curvature, mixer.shape)), length)
         # The start counts too: it may be a minimum already.
-        for point in points if iterations else chain([first], points):
-            iterations += 1
+        for point in points if values else chain([first], points):
+            values.append(point.value)
             _record("bfgs", landscape, point, monitor)
             if (
                 point.gradient @ point.gradient < flat
                 or point.value - landscape.floor < tolerance / 10
             ):
                 return Refined(point.mixer, point.value, True)
+            if build is from_members and _is_level(values, -np.inf, effort.least_gain):
+                return Refined(point.mixer, point.value, False, curvature)
         if first.value - point.value < tolerance / 10 and (build or not settings.precondition):
             return Refined(point.mixer, point.value, True)
         mixer = point.mixer
-        if iterations >= tuning.MOST_ITERATIONS:
+        if len(values) >= tuning.MOST_ITERATIONS:
             break
     return Refined(mixer, point.value, False, curvature)
 
 
 def rough_descent(
-    landscape: Landscape, mixer: np.ndarray, settings: Settings, monitor: Monitor
+    landscape: Landscape, mixer: np.ndarray, gain: float, settings: Settings, monitor: Monitor
 ) -> np.ndarray:
     """A draft's descent, with the cheap preconditioner. It ends once the value has levelled off."""
     objective = _objective(landscape, mixer.shape, settings, monitor)
@@ -75,10 +87,10 @@ def rough_descent(
     is_level = False
     while not is_level and len(values) < tuning.MOST_ITERATIONS:
         first = point = objective(_flatten(mixer))
-        curvature = _flattened(from_spectrum(landscape, first.mixer), mixer.shape)
+        curvature = _flattened(from_eigenvalues(landscape, first.mixer), mixer.shape)
         for point in islice(descend(objective, first, curvature), tuning.DRAFT_LEG):
             values.append(point.value)
-            if is_level := _is_level(values, landscape.floor):
+            if is_level := _is_level(values, landscape.floor, gain):
                 break
         is_level |= point is first
         mixer = point.mixer
@@ -86,20 +98,16 @@ def rough_descent(
     return mixer
 
 
-def _is_level(values: list[float], floor: float) -> bool:
-    earlier = values[-1 - tuning.DRAFT_WINDOW] if len(values) > tuning.DRAFT_WINDOW else np.inf
-    return min(earlier - values[-1], values[-1] - floor) < tuning.DRAFT_GAIN
+def _is_level(values: list[float], floor: float, gain: float) -> bool:
+    earlier = values[-1 - tuning.GAIN_WINDOW] if len(values) > tuning.GAIN_WINDOW else np.inf
+    return min(earlier - values[-1], values[-1] - floor) < gain
 
 
 def _legs(
-    landscape: Landscape,
-    members: int,
-    settings: Settings,
-    near: bool,
-    most: int | None,
-    quick: bool,
+    landscape: Landscape, members: int, settings: Settings, effort: Effort
 ) -> Iterator[tuple[Builder | None, int]]:
     """Each leg's preconditioner, and a length that takes about as long as building it."""
+    near, most, quick, _ = effort
     if not settings.precondition:
         yield from islice(repeat((None, tuning.PLAIN_LEG)), most)
         return
@@ -107,7 +115,7 @@ def _legs(
     if landscape.rank < tuning.LOW_RANK:
         yield None, tuning.LOW_RANK_NEAR_LEG if near else tuning.LOW_RANK_LEG
     elif not near:
-        yield from zip((None, from_spectrum), tuning.FIRST_LEGS, strict=True)
+        yield from ((from_eigenvalues, length) for length in tuning.FIRST_LEGS)
     if affords_members(landscape, members, quick):
         length = min(tuning.MEMBERS_LEG, 2 * landscape.rank + 4)
         length += landscape.constraint.count // tuning.CONSTRAINTS_FOR_A_STEP

@@ -56,8 +56,9 @@ def fold(constraint: Constraint, rows: np.ndarray) -> np.ndarray:
     if constraint.plain:
         return rows
     rays = constraint.rays(rows)
-    is_first = np.r_[True, abs(np.einsum("ij,ij->i", rays[1:], rays[:-1].conj())) < 0.9999]
-    return joined(constraint, rows, np.flatnonzero(is_first)[np.cumsum(is_first) - 1])
+    is_first = np.append(True, abs(np.einsum("ij,ij->i", rays[1:], rays[:-1].conj())) < 0.9999)
+    firsts, weights = np.flatnonzero(is_first), (abs(rows) ** 2).sum(axis=1)
+    return rows[firsts] * np.sqrt(np.add.reduceat(weights, firsts) / weights[firsts])[:, None]
 
 
 def nearest_mixer(
@@ -67,6 +68,17 @@ def nearest_mixer(
     extra = gaussian(rng, (max(0, members - len(rows)), rows.shape[1]))
     padded = np.concatenate([rows, tuning.FAINT_MEMBER * extra * np.linalg.norm(rows, axis=0)])
     return constraint.project(padded, "svd")
+
+
+def shaken(
+    constraint: Constraint, rows: np.ndarray, members: int, rng: np.random.Generator
+) -> np.ndarray:
+    """A mixer of so many members from the heaviest rows, with noise that revives faint ones."""
+    rows = fold(constraint, rows[(abs(rows) ** 2).sum(axis=1) > 1e-30])
+    heaviest = np.argsort(-(abs(rows) ** 2).sum(axis=1), kind="stable")[:members]
+    matrix = gaussian(rng, (members, constraint.rank)) * (tuning.DRAFT_SHAKE / np.sqrt(members))
+    matrix[: len(heaviest)] += rows[heaviest]
+    return constraint.project_with_pull_back(matrix, "qr")[0]
 
 
 def widen(

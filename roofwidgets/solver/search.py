@@ -1,19 +1,25 @@
 """One search of one block: refine, check, and grow until no member is missing."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from . import tuning
 from .accuracy import Accuracy, Round
-from .history import Monitor
+from .history import Monitor, Stop
 from .landscape import Landscape
-from .optimality import Check, check_optimality
-from .refinement import Refined, bfgs
+from .optimality import Check
+from .refinement import Effort, Refined, bfgs
 from .resizing import grow, prune, widen
 from .settings import Settings
 from .sizes import batch_of_members, check_starts
+
+#: Whether the ensemble passes a check, as far as that has come.
+Passes = Callable[[Check], bool]
 
 
 class Outcome(NamedTuple):
@@ -50,7 +56,12 @@ class Search:
         self.monitor = monitor
         self.grows = grows and settings.check and settings.k is None
         self._first_evaluation = monitor.evaluations
-        self._latest: Check | None = None
+        #: The multiplier of the latest check, and the members that it found missing.
+        self._multiplier = np.zeros((landscape.rank,) * 2)
+        self._missing = np.zeros((0, landscape.rank), dtype=complex)
+        #: The highest tops of the latest wide check, and the value at which it was made.
+        self._hills: np.ndarray | None = None
+        self._mapped_at = math.inf
 
     # How far it has come
 
@@ -87,18 +98,9 @@ class Search:
         """The landscape, with any kinks rounded just enough for one descent or check."""
         return self.landscape.smoothed(tuning.ONE_SMOOTHING if self.landscape.cusp else 0.0)
 
-    def refine(
-        self,
-        landscape: Landscape,
-        mixer: np.ndarray,
-        near: bool = False,
-        most_legs: int | None = None,
-        quick: bool = False,
-    ) -> Refined:
+    def refine(self, landscape: Landscape, mixer: np.ndarray, effort: Effort) -> Refined:
         """Run `bfgs`."""
-        return bfgs(
-            landscape, mixer, self.settings, self.accuracy, self.monitor, near, most_legs, quick
-        )
+        return bfgs(landscape, mixer, effort, self.settings, self.accuracy, self.monitor)
 
     def widened(self, landscape: Landscape, mixer: np.ndarray) -> np.ndarray:
         """A mixer of `landscape` from one of its head."""
@@ -106,18 +108,18 @@ class Search:
 
     def grown(self, landscape: Landscape, mixer: np.ndarray) -> np.ndarray:
         """The mixer with the members that the latest check wanted most."""
-        if self._latest is None or not len(self._latest.missing):
+        if not len(self._missing):
             return mixer
         batch = batch_of_members(landscape, self.settings)
-        return grow(landscape, mixer, self._latest.missing[:batch])
+        return grow(landscape, mixer, self._missing[:batch])
 
     def outcome(self, landscape: Landscape, refined: Refined) -> Outcome:
         """Check a mixer that is to stay as it is."""
         if not self.settings.check:
             return Outcome(math.nan, refined.converged)
-        check = self._check(landscape, refined)
-        if check.excess < 0:
-            check = self._confirmed(landscape, refined, check)
+        check = self._check(landscape, refined, False, _always)
+        if check.excess < 0 and not check.is_ridged():
+            check = self._confirmed(landscape, refined, check, _always)
         return Outcome(check.estimate, refined.converged)
 
     def last_check(self, mixer: np.ndarray) -> float:
@@ -125,8 +127,11 @@ class Search:
         landscape = self.rounded()
         if mixer.shape[1] < landscape.rank:
             mixer = self.widened(landscape, mixer)
-        starts = check_starts(landscape, len(mixer), wide=False)
-        return check_optimality(landscape, mixer, starts, self.rng, hurried=True).estimate
+        check = Check(landscape, mixer, check_starts(landscape, len(mixer), wide=False), self.rng)
+        check.advance(tuning.HURRIED_CLIMB)
+        with suppress(Stop):
+            check.advance()
+        return check.estimate
 
     # Rounds
 
@@ -135,33 +140,29 @@ class Search:
     ) -> tuple[np.ndarray, Outcome]:
         """Refine and add missing members in turns, until the stop rule holds."""
         if not self.grows:
-            refined = self.refine(landscape, mixer)
+            refined = self.refine(landscape, mixer, Effort())
             return refined.mixer, self.outcome(landscape, refined)
         negligible = max(accuracy.resolution, tuning.GAP_OVER_SMOOTHING * landscape.smoothing)
-        before, was_minimum, wide, gap = self.best - landscape.rest, False, False, math.inf
+        before, was_minimum, gap = self.best - landscape.rest, False, math.inf
+        self._mapped_at = math.inf
         for rounds in range(tuning.MOST_ROUNDS):
-            refined = self._refine_round(landscape, mixer, rounds, self._polishes(gap, accuracy))
+            refined = self._refine_round(landscape, mixer, rounds, gap, accuracy)
             if refined.value - landscape.floor < max(negligible, accuracy.enough):
                 return refined.mixer, Outcome(landscape.floor, True)
             gain = before - refined.value
             if was_minimum and refined.converged and gain < negligible / 10:
                 break  # The members that seemed to be missing did not help.
-            check = self._check(landscape, refined, wide)
-            state = self._round(landscape, refined, check, gain)
-            if accuracy.final and not wide and state.is_last(accuracy):
-                # Once the cheap check has no more to find, only the wide one is of use.
-                check, wide = self._confirmed(landscape, refined, check), not check.ridged
-                state = self._round(landscape, refined, check, gain)
-            if state.is_last(accuracy):
+            is_last = partial(self._is_last, landscape, refined, gain, accuracy)
+            check = self._check_round(landscape, refined, accuracy.final, is_last)
+            if is_last(check):
                 break
-            gap = state.gap
+            gap = refined.value - max(check.estimate, landscape.floor)
             mixer = prune(landscape, refined.mixer, tuning.PRUNING_SHARE * gap)
-            if len(check.missing):
+            if len(self._missing):
                 mixer = self.grown(landscape, mixer)
                 value = float(landscape.averages(mixer)) + landscape.rest
                 self.monitor.record("growth", value, mixer)
             before, was_minimum = refined.value, refined.converged
-            wide |= len(mixer) > max(tuning.MANY_MEMBERS, 8 * len(check.missing))
         else:
             return refined.mixer, Outcome(check.estimate, False)
         return refined.mixer, Outcome(check.estimate, True)
@@ -178,23 +179,26 @@ class Search:
         ):
             landscape = landscape.smoothed(landscape.smoothing / 10)
         mixer, outcome = self.settle(landscape, mixer, self.accuracy.on_the_way(enough))
-        flat = np.zeros((landscape.rank,) * 2)
-        return mixer, self._latest.multiplier if self._latest else flat, outcome.estimate
-
-    def _polishes(self, gap: float, accuracy: Accuracy) -> bool:
-        """Whether only the last digits are left. Until then, a missing member gains more."""
-        is_wanted = accuracy.wants_more(gap, self._patience - tuning.POLISH_COST)
-        return accuracy.final and gap < tuning.SMALL_GAP and is_wanted
+        return mixer, self._multiplier, outcome.estimate
 
     def _refine_round(
-        self, landscape: Landscape, mixer: np.ndarray, rounds: int, polish: bool
+        self, landscape: Landscape, mixer: np.ndarray, rounds: int, gap: float, accuracy: Accuracy
     ) -> Refined:
+        """A round's descent. Until only the last digits are left, a missing member gains more."""
         legs = tuning.LEGS + tuning.LEGS_AT_RANK_ONE // landscape.rank**2
-        if polish:
-            return self.refine(landscape, mixer, True, tuning.POLISH_LEGS * legs)
-        return self.refine(landscape, mixer, rounds > 0, legs, quick=rounds < tuning.QUICK_ROUNDS)
+        patience = self._patience - tuning.POLISH_COST
+        if accuracy.final and gap < tuning.SMALL_GAP and accuracy.wants_more(gap, patience):
+            return self.refine(landscape, mixer, Effort(True, tuning.POLISH_LEGS * legs))
+        # New members gain little at first, so only the first round may end on a small gain.
+        least_gain = accuracy.resolution
+        if patience < 0 and not rounds:
+            least_gain = max(least_gain, tuning.LEAST_GAIN_IF_HARD)
+        is_quick = rounds < tuning.QUICK_ROUNDS
+        return self.refine(landscape, mixer, Effort(rounds > 0, legs, is_quick, least_gain))
 
-    def _round(self, landscape: Landscape, refined: Refined, check: Check, gain: float) -> Round:
+    def _is_last(
+        self, landscape: Landscape, refined: Refined, gain: float, accuracy: Accuracy, check: Check
+    ) -> bool:
         return Round(
             gap=refined.value - max(check.estimate, landscape.floor),
             gain=gain,
@@ -203,21 +207,65 @@ class Search:
             may_vanish=check.estimate <= landscape.floor,
             constraints=landscape.constraint.count,
             patience=self._patience,
-        )
+        ).is_last(accuracy)
 
-    def _check(self, landscape: Landscape, refined: Refined, wide: bool = False) -> Check:
+    # Checks
+
+    def _check_round(
+        self, landscape: Landscape, refined: Refined, final: bool, is_last: Passes
+    ) -> Check:
+        """A round's check. A final answer needs a wide one, or the hills that one has mapped."""
+        if not final or self._mapped_at - refined.value < tuning.MAP_HOLDS_FOR:
+            return self._check(landscape, refined, False, is_last)
+        few, many = (check_starts(landscape, len(refined.mixer), wide) for wide in (False, True))
+        if few == many or (many < tuning.MUCH_WIDER * few and self._patience < tuning.POLISH_COST):
+            return self._check(landscape, refined, True, is_last)
+        cheap = self._check(landscape, refined, False, is_last, tuning.CLIMB_BEFORE_WIDE)
+        if not is_last(cheap):
+            return cheap
+        if cheap.is_ridged():
+            cheap.advance()
+            return self._kept(landscape, cheap)
+        return self._confirmed(landscape, refined, cheap, is_last)
+
+    def _check(
+        self,
+        landscape: Landscape,
+        refined: Refined,
+        wide: bool,
+        passes: Passes,
+        most_steps: float = math.inf,
+    ) -> Check:
+        """Climb while the ensemble `passes`, and otherwise only until there are members to add."""
         starts = check_starts(landscape, len(refined.mixer), wide)
-        check = check_optimality(landscape, refined.mixer, starts, self.rng, refined.curvature)
+        leads = None if wide else self._hills
+        check = Check(landscape, refined.mixer, starts, self.rng, refined.curvature, leads)
+        plenty = batch_of_members(landscape, self.settings)
+        check.advance(tuning.SHORTEST_CLIMB)
+        while not check.is_complete:
+            if check.steps >= most_steps if passes(check) else check.finds >= plenty:
+                break
+            check.advance(tuning.STEPS_BETWEEN_LOOKS)
+        if wide and check.is_complete:
+            self._hills, self._mapped_at = (
+                check.tops()[: starts // tuning.STARTS_FOR_EACH_HILL],
+                refined.value,
+            )
+        return self._kept(landscape, check)
+
+    def _confirmed(
+        self, landscape: Landscape, refined: Refined, cheap: Check, passes: Passes
+    ) -> Check:
+        """The worse of a cheap check and a wide one."""
+        wide = self._check(landscape, refined, True, passes)
+        return wide if wide.estimate <= cheap.estimate else self._kept(landscape, cheap)
+
+    def _kept(self, landscape: Landscape, check: Check) -> Check:
+        self._multiplier, self._missing = check.multiplier, check.missing()
         if landscape.rank == self.landscape.rank:
             self.monitor.estimates[self.monitor.index] = check.estimate
-        self._latest = check
         return check
 
-    def _confirmed(self, landscape: Landscape, refined: Refined, cheap: Check) -> Check:
-        """The worse of a cheap check and a wide one, which comes before an ensemble is accepted."""
-        few, many = (check_starts(landscape, len(refined.mixer), wide) for wide in (False, True))
-        if cheap.ridged or few == many:
-            return cheap
-        wide = self._check(landscape, refined, True)
-        self._latest = min(cheap, wide, key=lambda check: check.estimate)
-        return self._latest
+
+def _always(check: Check) -> bool:
+    return True

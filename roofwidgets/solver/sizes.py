@@ -25,7 +25,14 @@ def first_members(landscape: Landscape, settings: Settings) -> int:
 
 def draft_members(landscape: Landscape) -> int:
     """The size of a draft's mixer, which never grows."""
-    return _members(landscape, tuning.DRAFT_MEMBERS) + tuning.DRAFT_SPARE_MEMBERS
+    members = _members(landscape, tuning.DRAFT_MEMBERS) + tuning.DRAFT_SPARE_MEMBERS
+    return tuning.RUGGED_FACTOR * members if landscape.measure.rugged else members
+
+
+def draft_rank(landscape: Landscape) -> int:
+    """The number of eigenvalues that a draft mixes."""
+    tails = landscape.eigenvalues[::-1].cumsum()
+    return max(2, int(np.sum(tails > tuning.DRAFT_TAIL)))
 
 
 def batch_of_members(landscape: Landscape, settings: Settings) -> int:

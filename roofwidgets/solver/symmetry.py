@@ -10,6 +10,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from ..blocks import density_matrix
@@ -22,6 +23,7 @@ from .reductions import Block
 # Entries of ρ up to the first size may be an integrator's noise. The second is rounding.
 _MOST_NOISE = 1e-8
 _ROUNDING = 2e-14
+_NOISES = np.geomspace(_ROUNDING, _MOST_NOISE, 6)
 _RANK_CUTOFF = 1e-15
 # Below this weight, a direction's amplitude is rounding too.
 _SPAN_CUTOFF = 1e-30
@@ -63,14 +65,15 @@ class Span(NamedTuple):
         return self.coordinates @ form @ self.coordinates.conj().T
 
 
-def reduce_by_symmetry(block: Block, measure: Measure) -> Block:
+def reduce_by_symmetry(block: Block, measure: Measure, quick: bool = False) -> Block:
     """The block under the symmetry that leaves the fewest constraints, or as it is.
 
     Only what leaves the measure unchanged counts, and only a bipartite one may change its basis.
+    If `quick`, the first symmetry that shows will do, and all that may be noise is taken for it.
     """
     if len(block.tensor) < _LEAST_RANK or measure.phase_order is None:
         return block
-    return symmetric_span(block, measure.bipartite, measure.phase_order).block
+    return symmetric_span(block, measure.bipartite, measure.phase_order, quick).block
 
 
 def plain_span(block: Block) -> Span:
@@ -79,13 +82,16 @@ def plain_span(block: Block) -> Span:
     return Span(block, block.tensor, np.eye(len(block.tensor)), labels, np.zeros(0, dtype=int))
 
 
-def symmetric_span(block: Block, any_basis: bool = True, phase_order: int = 0) -> Span:
+def symmetric_span(
+    block: Block, any_basis: bool = True, phase_order: int = 0, quick: bool = False
+) -> Span:
     """`reduce_by_symmetry` at any rank, with all that a proof needs to know of the symmetry."""
     best, least = plain_span(block), 1.0
     if block.tensor[0].size > min(2048, _MOST_ROWS_FOR_EACH_RANK * len(block.tensor)):
         return best
     views = _in_likely_bases(block.tensor) if any_basis else [block.tensor]
-    for pattern in filter(None, (_pattern(view, phase_order) for view in views)):
+    noises = _NOISES[-1:] if quick else _NOISES
+    for pattern in filter(None, (_pattern(view, phase_order, noises) for view in views)):
         found = _by_sectors(block, pattern)
         # Noise can change the rank, so shares of r² are compared. A charge does more than its
         # share: it also spares the search a flat direction in each member.
@@ -93,6 +99,8 @@ def symmetric_span(block: Block, any_basis: bool = True, phase_order: int = 0) -
         cost = share / (1 + np.sum(pattern.orders == 0))
         if cost < 0.95 * least:
             best, least = found, cost
+            if quick:
+                break
     return best
 
 
@@ -142,7 +150,7 @@ def _strongest_correlations(tensor: np.ndarray) -> Iterator[np.ndarray]:
         yield operator / np.linalg.norm(operator, 2)
 
 
-def _pattern(tensor: np.ndarray, phase_order: int) -> _Pattern | None:
+def _pattern(tensor: np.ndarray, phase_order: int, noises: np.ndarray) -> _Pattern | None:
     """The phases that leave ρ as it is in this basis, and those that make it real."""
     dims = tensor.shape[1:]
     rho = density_matrix(tensor)
@@ -151,8 +159,7 @@ def _pattern(tensor: np.ndarray, phase_order: int) -> _Pattern | None:
         return None
     # Each entry ties the phases of two levels on each axis. The strongest ones that join all the
     # basis states, a spanning tree, imply the relations of the others.
-    tree = minimum_spanning_tree(np.triu(sizes > _ROUNDING, 1) / (sizes + _ROUNDING)).tocoo()
-    first, second = (ends[np.argsort(tree.data)] for ends in (tree.row, tree.col))
+    first, second = _strongest_links(sizes)
     links = rho[first, second]
     digits = np.unravel_index(np.arange(len(rho)), dims)
     levels = np.hstack([np.eye(dim, dtype=int)[at] for dim, at in zip(dims, digits, strict=True)])
@@ -167,7 +174,7 @@ def _pattern(tensor: np.ndarray, phase_order: int) -> _Pattern | None:
         return symmetry_group(levels, relations, angles, populated)
 
     # Entries of the tail are small too. So count no more as noise than the symmetry needs.
-    counts = [int(np.sum(abs(links) > noise)) for noise in np.geomspace(_ROUNDING, _MOST_NOISE, 6)]
+    counts = [int(np.sum(abs(links) > noise)) for noise in noises]
     most = kinds(group(counts[-1])[0][populated])
     labels, orders, angles = next(g for g in map(group, counts) if kinds(g[0][populated]) == most)
     phases = np.ones(len(rho)) if phase_order else np.exp(-1j * angles)
@@ -175,6 +182,19 @@ def _pattern(tensor: np.ndarray, phase_order: int) -> _Pattern | None:
     if not real and most == 1:
         return None
     return _Pattern(tensor * phases.reshape(dims), labels, orders, real)
+
+
+def _strongest_links(sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The two ends of each link of the spanning tree, the strongest link first."""
+    # SciPy would take several times as long to make this sparse matrix from the dense one.
+    linked = np.triu(sizes > _ROUNDING, 1)
+    starts = np.append(0, linked.sum(axis=1).cumsum()).astype(np.int32)
+    graph = csr_array(
+        (1 / sizes[linked], linked.nonzero()[1].astype(np.int32), starts), sizes.shape
+    )
+    tree = minimum_spanning_tree(graph, overwrite=True)
+    order = np.argsort(tree.data)
+    return np.arange(len(sizes)).repeat(np.diff(tree.indptr))[order], tree.indices[order]
 
 
 def _could_be_real(rho: np.ndarray) -> bool:

@@ -40,6 +40,8 @@ HEAD_START = 200
 #: A hard search ends when a round gains less than this. It doubles at so many constraints.
 SLOW_GAIN = 4e-8
 DEAR_CONSTRAINTS = 300
+#: Another round is not expected to gain more than the gap over this.
+GAP_OVER_GAIN = 25
 #: The share of the tolerance that goes to the blocks evenly, and not by their weight.
 EVEN_SHARE = 0.1
 MOST_ROUNDS = 120
@@ -51,8 +53,10 @@ BFGS_STARTS = 4
 #: The shares of `max_time` that are kept for a check, and that evolution may take.
 SHARE_FOR_CHECK = 0.25
 EVOLUTION_SHARE = 0.2
-#: Under a time limit, all blocks reach this gap before any gets more digits.
+#: Under a time limit, all blocks get a draft and then this gap, before any gets more digits. Up to
+#: this rank, all the digits cost no more than a draft.
 FIRST_PASS_GAP = 1e-3
+TINY_RANK = 4
 #: Up to this rank a search is quick, and any start helps it.
 EASY_RANK = 9
 #: Above it, a start helps only if its state has this fidelity with the one to solve.
@@ -109,8 +113,8 @@ POLISH_LEGS = 8
 LOW_RANK = 8
 LOW_RANK_LEG = 24
 LOW_RANK_NEAR_LEG = 4
-#: From that rank up, the steps with none and then with the spectrum's, far from a minimum.
-FIRST_LEGS = (10, 30)
+#: From that rank up, the legs with the cheapest one, far from a minimum.
+FIRST_LEGS = (15, 35)
 PLAIN_LEG = 200
 SPECTRUM_LEG = 40
 #: A leg with the members' own curvature has 2r + 4 steps, at most this many, and one more for
@@ -126,18 +130,29 @@ MOST_CONSTRAINTS = 2100
 MOST_ENTRIES = 2**24
 #: Keeps steps short along flat directions, as a share of the gradient's length.
 DAMPING = 0.05
+#: The diagonal preconditioners take this share of that damping, and this for the second derivative
+#: of a measure along a unit ket.
+DIAGONAL_DAMPING = 0.15
+TYPICAL_BEND = 3
+#: Gains are judged over so many iterations. A hard search's first descent ends below this one.
+GAIN_WINDOW = 10
+LEAST_GAIN_IF_HARD = 1e-8
 
 # Drafts (methods.py, refinement.py)
 
-DRAFT_MEMBERS = 2
-DRAFT_SPARE_MEMBERS = 2
+#: The weight of the tail that a draft leaves unmixed. It costs up to about its square root.
+DRAFT_TAIL = 5e-8
+#: Members for each unit of breadth, and more besides.
+DRAFT_MEMBERS = 3
+DRAFT_SPARE_MEMBERS = 6
 #: The noise on a neighbour's mixer, over √k. It lets faint members come alive.
-DRAFT_SHAKE = 0.05
-DRAFT_LEG = 30
-#: A draft ends when so many iterations gain less than this.
-DRAFT_WINDOW = 8
+DRAFT_SHAKE = 0.003
+DRAFT_LEG = 40
+#: A draft ends when its gain falls below this. A random start meets more plateaus.
 DRAFT_GAIN = 4e-5
+DRAFT_GAIN_FROM_SCRATCH = 1.5e-5
 DRAFT_SMOOTHINGS = (1e-1, 1e-2, 1e-3, 1e-4)
+STEEP_DRAFT_SMOOTHINGS = (*DRAFT_SMOOTHINGS, 1e-5, 1e-6, 1e-7)
 
 # Kinks (kinks.py)
 
@@ -163,9 +178,54 @@ LEAST_STEEP_GAP = 3e-7
 STARTS = Line(3, 12)
 WIDE_STARTS = (Line(24, 24), Line(6, 320))
 #: A wide check has at most so many for each constraint, and at least so many for each member of an
-#: ensemble with many, which has many rare rivals.
+#: ensemble with many.
 WIDE_STARTS_FOR_EACH = 4
 MANY_MEMBERS = 100
 RUGGED_FACTOR = 5
 #: A function that is called ket by ket gets r and this many starts.
 SPARE_DEAR_STARTS = 4
+#: A hard search makes a cheap check first only if the wide one has so many times its starts.
+MUCH_WIDER = 3.5
+#: Later checks start from a wide one's highest tops, one for so many of its starts. They stand in
+#: for it until the value has fallen by this much.
+STARTS_FOR_EACH_HILL = 6
+MAP_HOLDS_FOR = 2e-6
+#: Further starts: the leading eigenvectors, and rows in two sectors.
+EIGENVECTOR_STARTS = 8
+SPARSE_STARTS = 16
+#: The steps of a climb that accepts an ensemble, and of one for a function of single kets.
+FULL_CLIMB = 100
+DEAR_CLIMB = 40
+#: The least steps of a climb that only has to find members to add.
+SHORTEST_CLIMB = 20
+STEPS_BETWEEN_LOOKS = 10
+#: The steps that a cheap check must pass before a wide one begins, and the least when time is up.
+CLIMB_BEFORE_WIDE = 30
+HURRIED_CLIMB = 8
+#: Half the starts first take so many steps on kinks that are rounded over these widths.
+ROUNDED_STEPS = 16
+ROUNDED_HILLS = (1e-1, 1e-2)
+LONGEST_STEP = 0.3
+#: Up to this length, a point keeps its inverse Hessian as a matrix.
+LONGEST_DENSE = 24
+#: A point is dropped when this many times its predicted rise would still not make it matter.
+OPTIMISM = 100
+#: Every so many steps, points give way to a higher one with this overlap: in general, and in a
+#: throng of more than so many.
+THINNING_SPAN = 3
+SAME_HILL = (0.99, 0.93)
+THRONG = 500
+#: From this step on, and after each span, the lowest share of a crowd of this size gives up.
+FIRST_CULLING = 36
+CULLED_SHARE = 1 / 3
+CULLING_SPAN = 18
+CROWD = 32
+#: A top counts as a missing member from this share of the highest. It is left out if it overlaps a
+#: present member, or a higher top, by this much.
+WANTED_SHARE = 1 / 30
+OWN_HILL = 0.995
+SAME_MEMBER = 0.97
+#: The check's coordinates take no direction to be softer than this, and no eigenvalue to be
+#: smaller than the error in Λ, which is so many times the gradient's length over r.
+LEAST_STIFFNESS = 0.25
+ERROR_OVER_RESIDUAL = 5

@@ -149,8 +149,8 @@ def test_a_witness_that_does_not_give_the_bound_is_refused(tmp_path):
 
 
 class Halved(Formation):
-    def _of_spectra(self, spectra, smoothing):
-        return SchmidtMeasure._of_spectra(self, spectra, smoothing)
+    def of_spectra(self, spectra, smoothing):
+        return SchmidtMeasure.of_spectra(self, spectra, smoothing)
 
     def of_weights(self, schmidt, smoothing):
         value, derivative = super().of_weights(schmidt, smoothing)
