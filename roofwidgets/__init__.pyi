@@ -8,7 +8,9 @@ from .density import StateWarning as StateWarning
 from .density import as_state as as_state
 from .io import parse_state as parse_state
 from .io import read_state as read_state
+from .panels import AnswerSheet as AnswerSheet
 from .panels import Exercise as Exercise
+from .panels import Explain as Explain
 from .panels import Explorer as Explorer
 from .panels import HJWPanel as HJWPanel
 from .panels import Predict as Predict

@@ -12,6 +12,7 @@ PACKAGE = Path(roofwidgets.__file__).parent
 LAYERS = [
     "__main__",
     "cli",
+    "course",
     "panels",
     "publish",
     "widgets",

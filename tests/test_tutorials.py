@@ -1,17 +1,34 @@
 import ast
 import re
 import textwrap
+from pathlib import Path
 
 import nbformat
 import pytest
 from nbclient.exceptions import CellExecutionError
+
+import roofwidgets as rw
 
 from .notebooks import LESSONS, run_lesson
 
 # What the prose says of a panel or of the solver, checked in the lesson's own kernel. `shown`
 # lists the panels that were the value of a cell, or that a prediction hid.
 CLAIMS = {
+    "00a": """
+        import math
+        pair = toys.pair()
+        for pair.slider.value in (0, 20, 45, 90):
+            angle = math.radians(pair.slider.value)
+            ket = [math.cos(angle), 0, 0, math.sin(angle)]
+            assert abs(pair.numbers["Entanglement in ebits"] - rw.eof(ket)) < 1e-9
+        coin = toys.coin()
+        coin.slider.value = 0.5
+        assert all(abs(chance - 0.5) < 1e-12 for chance in coin.numbers.values())
+        shown[-1].controls["answer"].value = "0.469"
+        assert shown[-1].check()
+    """,
     "01": """
+        assert shown[1].wait() and abs(shown[1].result.value - best.average) < 1e-9
         mixing = shown[0]
         mixing.controls["angle"].value = 45
         assert mixing.ensemble.average < 1e-12
@@ -38,6 +55,12 @@ CLAIMS = {
         assert exercise.check()
     """,
     "03": """
+        assert not shown[0].check()
+        shown[0]._task._panel._disc_view.move = {
+            "count": 1, "rho": {"x": 0, "y": 0}, "direction": np.pi / 2
+        }
+        assert shown[0].check()
+        assert np.isclose(abs(shown[1]._disc.centre[0] - shown[1]._disc.line), 2 / 3)
         members = zip(result.ensemble.probabilities, result.ensemble.kets)
         found = [concurrence(ket) for p, ket in members if p > 1e-4]
         assert np.allclose(found, concurrence(generic), atol=1e-4)
@@ -131,7 +154,10 @@ CLAIMS = {
     "10": """
         builder.controls["p"].value = 0.2
         assert builder.wait() and "separable" in label.value and picture.state is builder.state
-        exercise = shown[-1]
+        questions[2].text = "The noise holds some singlet."
+        table = subprocess.check_output(command, encoding="utf-8").splitlines()
+        assert len(table) == 5 and "The noise holds some singlet." in table[3]
+        exercise = shown[-2]
         assert not exercise.check()
         for angle in range(-90, 90):
             exercise.controls["angle"].value = angle
@@ -144,12 +170,13 @@ CLAIMS = {
         assert abs(shown[0].ensemble.average - shown[0].result.value) < 1e-9
         heights = [2 * abs(ket[0, 0]) ** 2 - 1 for ket in shown[0].ensemble.kets]
         assert np.allclose(sorted(heights), [-0.8, 0.8])
-        assert (shown[1].ensemble.probabilities > 1e-6).sum() == 3
-        chord = rw.eof(shown[1].state, measure="magic", settings=rw.Settings(k=2, starts=8))
-        assert chord > shown[1].ensemble.average + 1e-3
+        assert shown[1].result.value < 1e-9
+        assert (shown[2].ensemble.probabilities > 1e-6).sum() == 3
+        chord = rw.eof(shown[2].state, measure="magic", settings=rw.Settings(k=2, starts=8))
+        assert chord > shown[2].ensemble.average + 1e-3
         assert abs(rw.eof(noisy_t(0), measure="magic") - 1 / 4) < 1e-12
-        shown[2].controls["parameter"].value = 1 - 1 / np.sqrt(2)
-        assert shown[2].check()
+        shown[3].controls["parameter"].value = 1 - 1 / np.sqrt(2)
+        assert shown[3].check()
     """,
 }
 SHOWN = """
@@ -170,40 +197,57 @@ def prose_of(cells):
     return "\n".join(part for part in text if not part.startswith("## Sources"))
 
 
+def questions_of(cells):
+    """The source of each question that a lesson imports, by its name."""
+    imported = re.search(r"course import (\w+) as ask", "\n".join(cell.source for cell in cells))
+    if not imported:
+        return {}
+    module = Path(rw.__file__).parent / "course" / f"{imported[1]}.py"
+    statements = ast.parse(module.read_text("utf-8")).body
+    assigned = (each for each in statements if isinstance(each, ast.Assign))
+    return {each.targets[0].id: ast.unparse(each.value) for each in assigned}
+
+
 def numbers_computed_in(cells):
     for cell in cells:
         if cell.cell_type == "code":
-            printed = (o.get("text") or o.get("data", {}).get("text/plain") for o in cell.outputs)
+            # A task's summary only repeats its question.
+            outputs = [] if "ask.task" in cell.source else cell.outputs
+            printed = (o.get("text") or o.get("data", {}).get("text/plain") for o in outputs)
             yield from re.findall(DECIMAL, "\n".join([cell.source, *filter(None, printed)]))
 
 
 @every_lesson
 def test_a_lesson_runs_cleanly_and_bears_out_its_text(path, tmp_path):
-    claims = SHOWN + textwrap.dedent(CLAIMS.get(path.name[:2], ""))
+    claims = SHOWN + textwrap.dedent(CLAIMS.get(path.name.partition("-")[0], ""))
     *cells, last = run_lesson(path, tmp_path, claims)
     outputs = [output for cell in [*cells, last] for output in cell.get("outputs", [])]
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
 
-    computed = [float(number) for number in numbers_computed_in(cells)]
-    for quoted in re.findall(DECIMAL, prose_of(cells)):
+    questions = questions_of(cells)
+    tasks = [questions.pop(name) for name in list(questions) if name.startswith("task")]
+    given = re.findall(DECIMAL, "\n".join(questions.values()))
+    computed = [float(number) for number in [*given, *numbers_computed_in(cells)]]
+    for quoted in re.findall(DECIMAL, "\n".join([prose_of(cells), *tasks])):
         digits = len(quoted.partition(".")[2])
         assert any(f"{number:.{digits}f}" == quoted for number in computed), quoted
 
 
-def calls_of(name, cells):
-    for cell in cells:
-        for node in ast.walk(ast.parse(cell.source if cell.cell_type == "code" else "")):
-            if isinstance(node, ast.Call) and ast.unparse(node.func) == name:
-                yield cell
-
-
-@pytest.mark.parametrize("path", [*LESSONS[1:10], *LESSONS[11:]], ids=lambda path: path.stem)
-def test_a_lesson_makes_the_student_commit_and_folds_the_answers_away(path):
+@pytest.mark.parametrize(
+    "path", [each for each in LESSONS[1:] if "instructors" not in each.name], ids=lambda p: p.stem
+)
+def test_a_lesson_holds_no_answer_and_keeps_the_students_on_a_sheet(path):
     cells = nbformat.read(path, as_version=4).cells
-    predictions = list(calls_of("rw.Predict", cells))
-    assert predictions and list(calls_of("rw.Exercise", cells))
-    assert all(cell.metadata.jupyter.source_hidden for cell in predictions)
-    assert "**Predict" not in prose_of(cells)
+    code = [cell.source for cell in cells if cell.cell_type == "code"]
+    nodes = ast.walk(ast.parse("\n".join(code)))
+    calls = [ast.unparse(node) for node in nodes if isinstance(node, ast.Call)]
+    asked = [call for call in calls if call.startswith(("ask.", "rw.Exercise"))]
+    assert all("sheet=sheet" in call for call in asked) and code[-1] == "sheet"
+    assert sorted(re.findall(r"ask\.(\w+)", " ".join(asked))) == sorted(questions_of(cells))
+    for kind in ("prediction", "task", "exercise"):
+        assert kind in " ".join(asked).lower()
+    whole = "\n".join(cell.source for cell in cells)
+    assert not re.search(r"rw\.Predict|answer=|<summary>Answer|\*\*Predict", whole)
 
 
 @every_lesson
@@ -219,7 +263,9 @@ def test_a_lesson_is_stored_without_outputs_and_its_links_lead_somewhere(path):
 
 def test_the_index_lists_every_lesson():
     index, *lessons = LESSONS
-    assert re.findall(r"\d\d-[\w-]+\.ipynb", index.read_text("utf-8")) == [p.name for p in lessons]
+    assert re.findall(r"\d\da?-[\w-]+\.ipynb", index.read_text("utf-8")) == [
+        p.name for p in lessons
+    ]
 
 
 @pytest.mark.parametrize(

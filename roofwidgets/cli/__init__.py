@@ -1,4 +1,4 @@
-"""The `roofwidgets` command: lab, app and solve."""
+"""The `roofwidgets` command: lab, app, solve and answers."""
 
 import os
 import re
@@ -22,9 +22,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help()
         return 0
     # Imported only now, so that --help and a mistyped option answer at once.
-    from . import servers, solving
+    from . import collecting, servers, solving
 
-    run = {"lab": servers.run_lab, "app": servers.run_app, "solve": solving.run_solve}
+    run = {
+        "lab": servers.run_lab,
+        "app": servers.run_app,
+        "solve": solving.run_solve,
+        "answers": collecting.run_answers,
+    }
     try:
         run[options.command](options)
         sys.stdout.flush()

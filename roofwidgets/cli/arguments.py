@@ -71,6 +71,9 @@ def build_parser() -> argparse.ArgumentParser:
     solve.add_argument("file", metavar="FILE", help="a ket or a density matrix; - reads a pipe")
     _add_state_options(solve)
     _add_solve_options(solve)
+
+    answers = add_command("answers", "Print students' answer sheets as one CSV table.")
+    answers.add_argument("files", nargs="+", metavar="FILE", help="a sheet that was handed in")
     return parser
 
 

@@ -1,12 +1,14 @@
 """Pictures of an ensemble's members, and of how its average compares with others."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
+from ..measures import Measure
 from ..results.ensemble import Ensemble
 from . import style
 from .matrix import subscript
@@ -26,9 +28,14 @@ def check_ensemble(ensemble: object) -> None:
         )
 
 
+def ket_label(measure: Measure) -> str:
+    """What the measure is called for a ket or an average. "Of formation" names the roof alone."""
+    return re.sub(r"^convex.roof (of )?| of (formation|assistance)$", "", measure.label)
+
+
 def measure_axis(ensemble: Ensemble, name: str = "") -> dict[str, Any]:
     """An axis in the ensemble's unit, named after its measure unless it has another `name`."""
-    title = style.quantity(name or ensemble.measure.label, ensemble.unit)
+    title = style.quantity(name or ket_label(ensemble.measure), ensemble.unit)
     return style.axis(title, fixedrange=True)
 
 

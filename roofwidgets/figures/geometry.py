@@ -19,7 +19,7 @@ from ..teaching.geometry import (
 )
 from . import style
 from .disc import along_the_line, from_above
-from .ensemble import check_ensemble, measure_axis
+from .ensemble import check_ensemble, ket_label, measure_axis
 from .points import ensemble_traces, scatter, segments
 
 _VISIBLE_GAP = 1e-7
@@ -106,7 +106,10 @@ def solid_view(scenery: Scenery, ensemble: Ensemble) -> go.Figure:
 def _ball(scenery: Scenery, sphere: np.ndarray, ensemble: Ensemble) -> list[dict[str, Any]]:
     x, y, z, values = sphere.round(3).tolist()
     unlit = {"highlight": False}
-    title = {"text": style.quantity(ensemble.measure.label, ensemble.unit, 36), "side": "right"}
+    title = {
+        "text": style.quantity(ket_label(ensemble.measure), ensemble.unit, 36),
+        "side": "right",
+    }
     surface = {
         "type": "surface",
         "x": x,
@@ -117,7 +120,8 @@ def _ball(scenery: Scenery, sphere: np.ndarray, ensemble: Ensemble) -> list[dict
         "cmax": max(1e-3, float(sphere[3].max())),
         "colorscale": style.SEQUENTIAL,
         "colorbar": {"title": title, "thickness": 10, "len": 0.8, "outlinewidth": 0},
-        "opacity": 0.5,
+        # Faint enough that a solid inside the ball stands out.
+        "opacity": 0.2 if ensemble.measure.free_shape == "octahedron" else 0.5,
         "lighting": {"ambient": 1, "diffuse": 0, "specular": 0},
         "contours": {"x": unlit, "y": unlit, "z": unlit},
         "hoverinfo": "skip",
@@ -154,13 +158,13 @@ def _octahedron(name: str) -> list[dict[str, Any]]:
         "name": name,
         **dict(zip("xyzijk", [*_OCTAHEDRON.T.tolist(), *faces.T.tolist()], strict=True)),
         "color": style.GREEN,
-        "opacity": 0.2,
+        "opacity": 0.3,
         "flatshading": True,
         "showlegend": True,
         "hoverinfo": "skip",
     }
     ridges = [(a, b) for a, b in combinations(_OCTAHEDRON, 2) if a @ b == 0]
-    return [octahedron, segments(ridges, "ridges", style.GREEN, 2)]
+    return [octahedron, segments(ridges, "ridges", style.GREEN, 4)]
 
 
 def _tetrahedron() -> list[dict[str, Any]]:

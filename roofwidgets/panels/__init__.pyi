@@ -1,3 +1,5 @@
+from .answers.explain import Explain as Explain
+from .answers.sheet import AnswerSheet as AnswerSheet
 from .exercise.panel import Exercise as Exercise
 from .explorer.panel import Explorer as Explorer
 from .hjw.panel import HJWPanel as HJWPanel

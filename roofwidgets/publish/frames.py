@@ -104,10 +104,11 @@ class Camera:
     def _script(self, widget: ScriptWidget) -> dict[str, Any]:
         self.has_plots |= isinstance(widget, Plot)
         names = (name for name in widget.keys if name not in _LIVE_TRAITS)
-        return {"kind": "script", "traits": {name: self._trait(widget, name) for name in names}}
+        values = {name: getattr(widget, name) for name in names} | widget.for_readers()
+        traits = {name: self._trait(widget, name, value) for name, value in values.items()}
+        return {"kind": "script", "traits": traits}
 
-    def _trait(self, widget: ScriptWidget, name: str) -> Any:
-        value = getattr(widget, name)
+    def _trait(self, widget: ScriptWidget, name: str, value: Any) -> Any:
         last, shared = self._last.get((widget, name), (None, None))
         if value is not last:
             # As one text, a figure could share nothing with the next.

@@ -163,3 +163,42 @@ export function addButton(parent, label, onPress) {
 export function polyline(points) {
   return points.map(({ x, y }, index) => `${index ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}`).join("");
 }
+
+/**
+ * Append HTML that the kernel has made, and in which it has escaped every text.
+ * @param {Element} parent
+ * @param {string} markup
+ */
+export function addMarkup(parent, markup) {
+  return Object.assign(addHtml(parent, "span"), { innerHTML: markup });
+}
+
+/**
+ * Keep a notebook from acting on the keys that are typed into a box.
+ * @param {HTMLElement} box
+ */
+export function keepKeys(box) {
+  box.setAttribute("data-lm-suppress-shortcuts", "true");
+  box.addEventListener("keydown", (event) => event.stopPropagation());
+}
+
+/**
+ * Whether a widget is part of a recording, and so has no kernel.
+ * @param {Model} model
+ */
+export function isRecorded(model) {
+  return "recorded" in model;
+}
+
+/**
+ * Have the browser download a file.
+ * @param {string} filename
+ * @param {BlobPart[]} parts
+ */
+export function saveFile(filename, parts) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob(parts));
+  link.download = filename;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}

@@ -1,5 +1,7 @@
 // A button that asks the kernel for a file, and saves it when it comes.
 
+import { saveFile } from "./dom.js";
+
 /** @param {{model: import("./dom.js").LiveModel, el: HTMLElement}} view */
 export function render({ model, el }) {
   const button = el.appendChild(document.createElement("button"));
@@ -17,13 +19,7 @@ export function render({ model, el }) {
    * @param {BlobPart[]} buffers
    */
   function save({ filename }, buffers) {
-    if (asked && filename) {
-      const link = document.createElement("a");
-      link.href = URL.createObjectURL(new Blob(buffers));
-      link.download = filename;
-      link.click();
-      setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-    }
+    if (asked && filename) saveFile(filename, buffers);
     asked = false;
   }
   model.on("msg:custom", save);

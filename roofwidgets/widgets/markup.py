@@ -1,7 +1,7 @@
 """Small pieces of HTML. Each takes plain text and escapes it."""
 
 import html
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Literal
 
 Tone = Literal["plain", "good", "warning", "error"]
@@ -22,10 +22,10 @@ def soft(text: str) -> str:
     return f'<div class="rw-soft">{escape(text)}</div>' if text else ""
 
 
-def note(text: str, tone: Tone = "plain") -> str:
+def note(text: str, tone: Tone = "plain", to_html: Callable[[str], str] = escape) -> str:
     """A sentence set off by a coloured bar."""
     role = "alert" if tone == "error" else "status"
-    return f'<div class="rw-note rw-{tone}" role="{role}">{escape(text)}</div>' if text else ""
+    return f'<div class="rw-note rw-{tone}" role="{role}">{to_html(text)}</div>' if text else ""
 
 
 def facts(values: Mapping[str, object]) -> str:

@@ -55,6 +55,10 @@ class ScriptWidget(anywidget.AnyWidget):
         identity = uuid.uuid4().hex
         super().__init__(model_id=identity, _id=identity, **traits)
 
+    def for_readers(self) -> dict[str, Any]:
+        """The traits that a recording holds in place of those that are the author's own."""
+        return {}
+
 
 class Style(ScriptWidget):
     """Brings the style sheets of the widgets and of every panel to the page."""

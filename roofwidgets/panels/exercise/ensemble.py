@@ -1,20 +1,27 @@
 """The task of mixing an ensemble until its average reaches a target, or it passes a check."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import ipywidgets as w
+import numpy as np
 
 from ... import states
-from ...results import Ensemble, Result
-from ...teaching.moves import best_turn
+from ...results import Ensemble, Result, decompose
+from ...teaching.disc import has_disc
+from ...teaching.moves import best_turn, mixer_from
 from ...widgets import markup
 from ...widgets.runner import Request
 from ..hjw.panel import HJWPanel
+from ..roof.panel import RoofPanel
 from .task import Host, Task, Verdict, finite
 
 _MOVES = ("members", "angle", "phase", "add", "undo", "eigen", "random", "landscape", "meter")
+_DISC_MOVES = ("undo", "eigen")
 _MARGIN = 0.01
+# Larger kets are not written into an answer sheet.
+_MOST_AMPLITUDES = 256
 # A turn that gains less than this is no help to a student.
 _WORTHWHILE = 1e-4
 _ROUNDING = 1e-9
@@ -27,7 +34,11 @@ class EnsembleTask(Task):
         target: float | None = None,
         check: Callable[[Ensemble], Any] | None = None,
         start: Any = "eigen",
+        picture: str | None = None,
     ) -> None:
+        if picture not in (None, "disc"):
+            raise ValueError(f'picture={picture!r} is not known. An exercise can use "disc".')
+        self._on_disc = picture == "disc"
         if check is not None and not callable(check):
             raise ValueError(
                 "check must be a function from an Ensemble to a complaint, or to None."
@@ -48,30 +59,43 @@ class EnsembleTask(Task):
 
     def build(self, host: Host) -> w.Widget:
         problem, self._is_offered = self.problem, host.is_offered
-        self._panel = HJWPanel(
+        moves = _DISC_MOVES if self._on_disc else _MOVES
+        make: Any = partial(HJWPanel, step="mix")
+        if self._on_disc:
+            self._check_disc()
+            make = partial(RoofPanel, picture="disc")
+        self._panel: HJWPanel | RoofPanel = make(
             problem.sourced.state,
-            step="mix",
             start=self._start,
             measure=problem.measure,
             base=problem.base,
-            controls=[name for name in _MOVES if host.is_offered(name)],
+            controls=[name for name in moves if host.is_offered(name)],
             synchronous=host.synchronous,
         )
-        for name in _MOVES:
+        for name in moves:
             host.control(name, self._panel.controls[name])
         self._panel.observe(lambda _: host.clear_feedback(), "ensemble")
         return self._panel
 
+    def _check_disc(self) -> None:
+        if self._on_disc and not has_disc(self.problem.sourced.state, self.measure):
+            raise ValueError(
+                "The disc needs two qubits of rank 2, and a measure such as formation or "
+                "concurrence. Choose such a state, or leave out picture=."
+            )
+
     def question(self) -> str:
+        move = "Drag the members round the rim" if self._on_disc else "Mix the members"
         if self._check and self._target is None:
-            return "Mix the members until the ensemble passes the check."
+            return f"{move} until the ensemble passes the check."
         if self._target is None:
             margin = self._amount(_MARGIN)
-            return f"Mix the members until their average is within {margin} of the best."
+            return f"{move} until their average is within {margin} of the best."
         side = "over" if self.measure.maximise else "under"
-        return f"Mix the members until their average is {side} {self._amount(self._target)}."
+        return f"{move} until their average is {side} {self._amount(self._target)}."
 
     def refresh(self) -> bool:
+        self._check_disc()
         panel, problem = self._panel, self.problem
         panel.state = problem.sourced.state
         panel.measure, panel.base = problem.measure, problem.base
@@ -112,6 +136,27 @@ class EnsembleTask(Task):
         best = f"The solver's best is {markup.amount(answer.value, answer.unit, 4)}."
         return Verdict(True, f"{reached}, and the members still add up to the same ρ. {best}")
 
+    def attempt(self) -> tuple[str, Any]:
+        ensemble = self._panel.ensemble
+        assert ensemble is not None
+        # Kets, since a mixer depends on the eigenvectors that this machine has chosen.
+        members = None
+        if len(ensemble.state.factor) <= _MOST_AMPLITUDES:
+            vectors = ensemble.mixer @ ensemble.state.factor.T
+            members = np.stack([vectors.real, vectors.imag], axis=-1).tolist()
+        return f"{ensemble.average:z.4f}", members
+
+    def resume(self, answer: str, position: Any) -> None:
+        if position is None:
+            return
+        state = self.problem.sourced.state
+        vectors = np.array(position, dtype=float, ndmin=3) @ [1, 1j]
+        weights = np.linalg.norm(vectors, axis=1) ** 2
+        members = [(p, ket) for p, ket in zip(weights, vectors, strict=True) if p > 0]
+        self._panel.ensemble = decompose(
+            state, mixer_from(state, members), measure=self.problem.measure, base=self.problem.base
+        )
+
     def _miss(self, ensemble: Ensemble, best: Result) -> str:
         """The distance from the number that the question names, and that the meter shows."""
         goal = best.value if self._target is None else self._target
@@ -127,6 +172,10 @@ class EnsembleTask(Task):
 
     def _advice(self, ensemble: Ensemble, best: Result, attempts: int) -> str:
         """Which pair to turn; and how far, from the second miss on."""
+        if self._on_disc:
+            if attempts == 1:
+                return "Drag one end of the chord, and watch the average in the side view."
+            return "The roof is made of level beams. Lay the chord along the one through ρ."
         turn = best_turn(ensemble, self._panel.position)
         if turn is None or self._shortfall(ensemble.average, turn.average) < _WORTHWHILE:
             needed = int((best.ensemble.probabilities > _ROUNDING).sum())

@@ -61,6 +61,12 @@ class NumberTask(Task):
         edges = {value + side * self._tolerance for value in marked for side in (-1, 1)}
         return [Entry("answer", [self._entry], edges=list(edges))]
 
+    def attempt(self) -> tuple[str, None]:
+        return self._entry.value, None
+
+    def resume(self, answer: str, position: Any) -> None:
+        self._entry.value = answer
+
     def mark(self, answer: tuple[float, dict[str, float]], attempts: int) -> Verdict:
         right, mistakes = answer
         guess = _read_number(self._entry.value)

@@ -1,5 +1,6 @@
 """The panel that poses a task, checks it, and explains a miss."""
 
+import contextlib
 import inspect
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -10,12 +11,16 @@ import ipywidgets as w
 import traitlets
 
 from ...publish.inputs import CheckButton, Input
+from ...publish.mathml import text_with_formulas
 from ...results import Ensemble
 from ...widgets import markup
 from ...widgets.controls import button, toolbar
+from ..answers.sheet import AnswerSheet
+from ..answers.slip import check_sheet
 from ..base.panel import Panel
 from .ensemble import EnsembleTask
 from .number import NumberTask
+from .receipt import Receipt
 from .task import Host, Task
 from .threshold import ThresholdTask
 
@@ -32,15 +37,20 @@ class Exercise(Panel):
         Anything that `as_state` takes; with `between`, a function from the parameter to a state.
         By default, two Bell states in equal parts.
     question
-        Plain text. By default the task words its own, but a number needs one.
+        Plain text, in which ``$...$`` is a formula. By default the task words its own, but a number
+        needs one.
     hint
-        Plain text to add to the explanation of each miss.
+        Such text, to add to the explanation of each miss.
+    sheet
+        The `AnswerSheet` that keeps each check.
     target : float, for an ensemble
         The average to reach. By default, within 0.01 of the solver's.
     check : function, for an ensemble
         Takes the `Ensemble`, and returns None if it is right or else a sentence that says why not.
     start : for an ensemble
         As for `HJWPanel`, but not "best". By default "eigen".
+    picture : "disc", for an ensemble
+        The student drags a chord on the disc of `RoofPanel`, in place of the hand mixing.
     between : (low, high), for a threshold
         The range of the slider.
     event : "death" or "birth", for a threshold
@@ -79,9 +89,11 @@ class Exercise(Panel):
         question: str | None = None,
         *,
         hint: str = "",
+        sheet: AnswerSheet | None = None,
         target: float | None = None,
         check: Callable[[Ensemble], str | None] | None = None,
         start: Any = "eigen",
+        picture: str | None = None,
         between: tuple[float, float] | None = None,
         event: str = "death",
         parameter: str = "t",
@@ -97,7 +109,8 @@ class Exercise(Panel):
         controls: Iterable[str] | None = None,
         synchronous: bool | None = None,
     ) -> None:
-        ensemble = {"target": target, "check": check, "start": start}
+        check_sheet(sheet)
+        ensemble = {"target": target, "check": check, "start": start, "picture": picture}
         threshold = {"between": between, "event": event, "parameter": parameter}
         number = {"answer": answer, "mistakes": mistakes, "tolerance": tolerance}
         task = _make_task(state, ensemble | threshold | number)
@@ -118,6 +131,9 @@ class Exercise(Panel):
         self._prompt, self._feedback = self._keep(w.HTML()), self._keep(w.HTML())
         self._check = self._keep(button("Check", "Check your answer", primary=True))
         self._watch(self._check, self._mark)
+        self._receipt = (
+            None if sheet is None else self._keep(Receipt(sheet).add_class("rw-receipt"))
+        )
         host = Host(
             reading,
             self._runner.synchronous,
@@ -133,7 +149,7 @@ class Exercise(Panel):
             self.close()
             raise
         verdict = toolbar(self._check, self._feedback).add_class("rw-verdict")
-        self._lay_out(self._prompt, workplace, verdict)
+        self._lay_out(self._prompt, workplace, verdict, *filter(None, [self._receipt]))
         # Another measure or unit would be another question.
         self._withhold("measure", "unit")
 
@@ -155,21 +171,37 @@ class Exercise(Panel):
             self.attempts -= 1
             raise
         if right:
-            self._feedback.value = markup.note(f"✓ Right. {text}", "good")
+            self._feedback.value = markup.note(f"✓ Right. {text}", "good", text_with_formulas)
             self.solved = True
         else:
-            self._feedback.value = markup.note(f"Not yet. {text} {self._extra_hint}", "warning")
+            miss = f"Not yet. {text} {self._extra_hint}"
+            self._feedback.value = markup.note(miss, "warning", text_with_formulas)
+        if self._receipt:
+            answer, position = self._task.attempt()
+            self._receipt.keep_check(answer, right, position)
         return right
 
     def _refresh(self) -> None:
         self._task.problem = self._problem
-        question = markup.escape(self._question or self._task.question())
-        self._prompt.value = f'<div class="rw-hint rw-question"><b>Exercise</b> {question}</div>'
+        question = self._question or self._task.question()
+        prompt = f"<b>Exercise</b> {text_with_formulas(str(question))}"
+        self._prompt.value = f'<div class="rw-hint rw-question">{prompt}</div>'
         if self._task.refresh():
             self._answer, self.solved, self.attempts = None, False, 0
             self._check.disabled = True
             self._clear_feedback()
+            if self._receipt:
+                self._resume(self._receipt, str(question))
         self._compute()
+
+    def _resume(self, receipt: Receipt, question: str) -> None:
+        """Come back to where the sheet says that the student left off."""
+        kept = receipt.ask("exercise", question, self._task.identity())
+        self.solved, self.attempts = bool(kept.right), kept.attempts
+        if kept.answer is not None:
+            # A file from a published page, or an edited one, may hold no position that fits.
+            with contextlib.suppress(ValueError, TypeError, traitlets.TraitError):
+                self._task.resume(kept.answer, kept.position)
 
     def _compute(self) -> None:
         self._runner.submit(self._task.work_out, self._keep_answer)
@@ -190,6 +222,8 @@ class Exercise(Panel):
 
     def _clear_feedback(self) -> None:
         self._feedback.value = ""
+        if self._receipt:
+            self._receipt.checked = None
 
 
 def _make_task(state: Any, keywords: dict[str, Any]) -> Task:

@@ -13,6 +13,7 @@ from ...density import State
 from ...publish.inputs import Input
 from ...widgets.runner import Request
 from ..base.subject import Problem
+from .receipt import fingerprint
 
 
 class Host(NamedTuple):
@@ -73,6 +74,18 @@ class Task(ABC):
     @abstractmethod
     def mark(self, answer: Any, attempts: int) -> Verdict:
         """Judge what the student has done. `attempts` counts this one too."""
+
+    @abstractmethod
+    def attempt(self) -> tuple[str, Any]:
+        """What the student has done, for a sheet: as text, and as JSON if that is not enough."""
+
+    @abstractmethod
+    def resume(self, answer: str, position: Any) -> None:
+        """Put the controls where they were at an `attempt`."""
+
+    def identity(self) -> str:
+        """What tells it from another task in the same words."""
+        return fingerprint(self.problem.sourced.state)
 
 
 def finite(name: str, value: Any, positive: bool = False) -> float:

@@ -20,6 +20,7 @@ from ...widgets.controls import column, row, slider
 from ...widgets.plot import Plot
 from ...widgets.runner import Request
 from ..base.follower import Follower, draft_text
+from .receipt import fingerprint
 from .task import Host, Task, Verdict, finite
 
 _VERBS = {"death": "dies", "birth": "is born"}
@@ -161,6 +162,16 @@ class ThresholdTask(Task):
         )
         value = markup.amount(self._tried[here], unit) if here in self._tried else "–"
         self._facts.value = markup.facts({self.measure.label: value})
+
+    def attempt(self) -> tuple[str, None]:
+        return f"{self._slider.value:.{self._decimals}f}", None
+
+    def resume(self, answer: str, position: Any) -> None:
+        self._slider.value = finite("The stored answer", float(answer))
+
+    def identity(self) -> str:
+        # Many evolutions start from the same state, and end in the same one.
+        return fingerprint(self._state_at(sum(self._between) / 2))
 
     def mark(self, answer: list[Threshold], attempts: int) -> Verdict:
         name, here, dies = self._name, self._slider.value, self._event == "death"

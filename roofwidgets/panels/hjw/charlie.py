@@ -6,6 +6,7 @@ import numpy as np
 import traitlets
 
 from ...figures import style
+from ...figures.ensemble import ket_label
 from ...figures.equation import narrowed
 from ...figures.matrix import Basis, ket_text
 from ...results import Ensemble
@@ -55,7 +56,7 @@ def _setup(ensemble: Ensemble, basis: Basis, phase: float) -> dict[str, Any]:
         "equator": ["|+⟩", "|−⟩"] if abs(phase) < 1e-6 else [],
         "labels": shown.labels,
         "wheel": list(style.PHASES),
-        "quantity": ensemble.measure.label,
+        "quantity": ket_label(ensemble.measure),
         "symbol": ensemble.measure.symbol,
         "hasPair": ensemble.measure.bipartite,
         "unit": ensemble.unit,

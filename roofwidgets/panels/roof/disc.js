@@ -42,7 +42,7 @@ class DiscView {
       this.drawAll();
     });
     turn.setAttribute("aria-pressed", "false");
-    this.bindRho();
+    if (!model.get("pinned")) this.bindRho();
     for (const end of [0, 1]) this.bindEnd(end);
   }
 
@@ -144,7 +144,7 @@ class DiscView {
     this.side.draw(table, rho, members);
     this.readout.draw(table, scene, isSolved ? this.model.get("solver") : "");
 
-    this.above.rho.announce(rho.x, `roof ${amount(heightAt(table, rho.x), 4, table.unit)}`);
+    if (!this.model.get("pinned")) this.above.rho.announce(rho.x, `roof ${amount(heightAt(table, rho.x), 4, table.unit)}`);
     this.above.ends.forEach((dot, end) => {
       const degrees = bearing(CENTRE, handled[end].place) / DEGREE;
       const average = amount(averageOf(handled), 4, table.unit);

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import traitlets
 
+from ...figures.ensemble import ket_label
 from ...figures.matrix import ket_text, shown_basis
 from ...results import Ensemble
 from ...teaching.disc import Disc
@@ -25,6 +26,8 @@ class DiscView(Drawing):
     _esm = script("panels/roof/disc.js")
     table = traitlets.Dict(default_value=None, allow_none=True).tag(sync=True)
     solver = traitlets.Unicode().tag(sync=True)
+    #: Whether ρ cannot be dragged.
+    pinned = traitlets.Bool().tag(sync=True)
 
     def __init__(self) -> None:
         super().__init__("rw-disc")
@@ -64,6 +67,6 @@ def _table(disc: Disc, ensemble: Ensemble) -> dict[str, Any]:
         "products": [
             "" if basis.note or "…" in name or len(name) > _LONGEST_NAME else name for name in names
         ],
-        "quantity": ensemble.measure.label,
+        "quantity": ket_label(ensemble.measure),
         "unit": ensemble.unit,
     }

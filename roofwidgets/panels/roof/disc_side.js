@@ -9,9 +9,11 @@ import { Dot } from "../../widgets/handle.js";
 /** @typedef {import("../../widgets/handle.js").Point} Point */
 
 const SIDE = { width: 430, height: 350, x: 196, radius: 135, axis: 38, names: 358 };
-// How far the disc's y leads to the right and upwards, where the floor is, and the wall's height.
-const OBLIQUE = { right: -20, up: 52, floor: 278, tall: 204 };
-const END_ON = { right: 0, up: 0, floor: 312, tall: 268 };
+const FLOOR = 312;
+const TALL = 268;
+// The eye is always level, so one scale holds for every point. At first it stands this many
+// radians to the side of the beams, so that they show as lines.
+const ASIDE = 0.36;
 
 export class ViewFromSide {
   /** @param {Element} parent */
@@ -23,7 +25,7 @@ export class ViewFromSide {
     this.chord = addSvg(svg, "path", { class: "rw-chord" });
     this.ends = [new Dot(svg, "rw-member"), new Dot(svg, "rw-member")];
     this.moving = addSvg(svg, "g", { "pointer-events": "none" });
-    this.eye = OBLIQUE;
+    this.aside = ASIDE;
     this.low = 0;
     this.high = 1;
   }
@@ -33,9 +35,9 @@ export class ViewFromSide {
    * @param {number} height
    */
   project({ x, y }, height) {
-    const { right, up, floor, tall } = this.eye;
-    const rise = (tall * (height - this.low)) / (this.high - this.low);
-    return { x: SIDE.x + SIDE.radius * x + right * y, y: floor - up * y - rise };
+    const across = x * Math.cos(this.aside) - y * Math.sin(this.aside);
+    const rise = (TALL * (height - this.low)) / (this.high - this.low);
+    return { x: SIDE.x + SIDE.radius * across, y: FLOOR - rise };
   }
 
   /**
@@ -61,7 +63,7 @@ export class ViewFromSide {
    */
   drawBackdrop(table, isEndOn) {
     const { backdrop } = this;
-    this.eye = isEndOn ? END_ON : OBLIQUE;
+    this.aside = isEndOn ? 0 : ASIDE;
     this.low = Math.min(0, ...table.heights);
     const highest = Math.max(...table.heights);
     this.high = highest - this.low > 1e-9 ? highest : this.low + 1;
@@ -77,7 +79,7 @@ export class ViewFromSide {
 
     backdrop.replaceChildren();
     addSvg(backdrop, "text", { x: 2, y: 14 }, table.quantity + (table.unit && ` (${table.unit})`));
-    add("rw-leader", [...back.foot, ...front.foot.toReversed()]);
+    this.drawScale();
     for (const { foot, top } of [back, front]) add("rw-wall", [...top, ...foot.toReversed()]);
     add("rw-sheet", [...back.top, ...front.top.toReversed()]);
     for (const x of beams(table)) {
@@ -98,10 +100,7 @@ export class ViewFromSide {
    * @param {Member[]} members
    */
   draw(table, rho, members) {
-    redraw(this.moving, (moving) => {
-      this.drawScale(moving, rho);
-      this.drawEnsemble(moving, table, rho, members);
-    });
+    redraw(this.moving, (moving) => this.drawEnsemble(moving, table, rho, members));
   }
 
   /**
@@ -150,23 +149,20 @@ export class ViewFromSide {
     addSvg(moving, "text", { class: look, x: SIDE.names, y: y + shift + 4 }, text);
   }
 
-  /**
-   * The scale stands as deep in the picture as ρ, so that it measures heights above ρ.
-   * @param {SVGElement} moving
-   * @param {Point} rho
-   */
-  drawScale(moving, rho) {
+  drawScale() {
+    const { backdrop } = this;
     const span = this.high - this.low;
     const decade = 10 ** Math.floor(Math.log10(span / 3));
     const step = decade * ([5, 2].find((factor) => factor * decade <= span / 2.5) ?? 1);
-    let d = `M${SIDE.axis} ${this.project(rho, this.low).y}V${this.project(rho, this.high).y}`;
+    let d = `M${SIDE.axis} ${FLOOR}v${-TALL}`;
     for (let count = Math.ceil(this.low / step); count * step <= this.high + 1e-6 * span; count += 1) {
-      const { y } = this.project(rho, count * step);
+      const { y } = this.project({ x: 0, y: 0 }, count * step);
+      addSvg(backdrop, "path", { class: "rw-level", d: `M${SIDE.axis} ${y}H${SIDE.x + SIDE.radius}` });
       d += `M${SIDE.axis} ${y}h-4`;
       const place = { class: "rw-quiet", x: SIDE.axis - 7, y: y + 4, "text-anchor": "end" };
       const value = +(count * step).toPrecision(2);
-      addSvg(moving, "text", place, value && step < 0.01 ? value.toExponential() : `${value}`);
+      addSvg(backdrop, "text", place, value && step < 0.01 ? value.toExponential() : `${value}`);
     }
-    addSvg(moving, "path", { class: "rw-axis", d });
+    addSvg(backdrop, "path", { class: "rw-axis", d });
   }
 }

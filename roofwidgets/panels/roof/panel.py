@@ -105,6 +105,7 @@ class RoofPanel(MixingPanel):
         if state is None and picture and not isinstance(start, Ensemble):
             state = family_state(*_EXAMPLES.get(picture, _EXAMPLES["disc"])[1:]).state
         self._disc: Disc | None = None
+        self._in_exercise = False
         #: The state whose pictures are on offer.
         self._pictured: State | None = None
         super().__init__(state, start, seed, settings, **options)
@@ -157,6 +158,11 @@ class RoofPanel(MixingPanel):
     def _choose_picture(self) -> None:
         self._preferred = self._picture.value
         self._draw()
+
+    def serve_exercise(self, target: float | None) -> None:
+        """Leave the hints to an exercise, and hold ρ still, since the question is about it."""
+        self._in_exercise = self._disc_view.pinned = True
+        self._set_hint("")
 
     # The disc
 
@@ -281,7 +287,8 @@ class RoofPanel(MixingPanel):
         reason = why_no_picture(ensemble.state, ensemble.measure) if is_noisy else ""
         self._reason.value = markup.note(reason)
         hint, needed = HINTS[picture]
-        self._set_hint(hint if all(map(self._is_offered, needed)) else "")
+        can_follow = not self._in_exercise and all(map(self._is_offered, needed))
+        self._set_hint(hint if can_follow else "")
         if picture == "plane":
             self._caption.value = markup.soft(plane_caption(ensemble, self._plane))
         else:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...figures.ensemble import ket_label
 from ...figures.matrix import ket_text, shown_basis
 from ...results import Ensemble
 from ...teaching.geometry import Scenery, is_qubit
@@ -61,7 +62,7 @@ _CHI = " The ket χ marks the direction in which the roof rises fastest at ρ."
 
 def caption(picture: str, ensemble: Ensemble, scenery: Scenery | None) -> str:
     measure, state = ensemble.measure, ensemble.state
-    words = {"label": measure.label, "extreme": "highest" if measure.maximise else "lowest"}
+    words = {"label": ket_label(measure), "extreme": "highest" if measure.maximise else "lowest"}
     words["pole"] = scenery.pole_name if scenery else "one ket"
     if picture == "ball" and is_qubit(state):
         text = _CAPTIONS["qubit"].format(**words, free=_FREE.get(measure.free_shape, ""))
