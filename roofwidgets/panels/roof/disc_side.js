@@ -85,7 +85,8 @@ export class ViewFromSide {
     for (const x of beams(table)) {
       add("rw-beam", beamEnds(x).map((end) => this.project(end, heightAt(table, x))));
     }
-    for (const { top } of [back, front]) add("rw-pure", top);
+    add("rw-pure rw-far", back.top);
+    add("rw-pure", front.top);
     if (isEndOn) add("rw-roof", front.top);
     if (table.line !== null) {
       const ends = beamEnds(table.line).map((end) => this.project(end, heightAt(table, end.x)));
