@@ -20,6 +20,7 @@ NAMES = [
     "accuracy",
     "variants",
     "reading",
+    "coverage",
     "panels",
     "drags",
     "tutorials",

@@ -7,6 +7,7 @@ from .density import StateError as StateError
 from .density import StateWarning as StateWarning
 from .density import as_state as as_state
 from .io import parse_state as parse_state
+from .io import read_counts as read_counts
 from .io import read_state as read_state
 from .panels import AnswerSheet as AnswerSheet
 from .panels import Exercise as Exercise
@@ -29,5 +30,8 @@ from .solver.history import StopReason as StopReason
 from .solver.settings import Settings as Settings
 from .sweeps import Sweep as Sweep
 from .sweeps import sweep as sweep
+from .tomography import Counts as Counts
+from .tomography import Estimate as Estimate
+from .tomography import estimate as estimate
 
 __version__: str

@@ -20,6 +20,7 @@ LAYERS = [
     "figures",
     "teaching",
     "io",
+    "tomography",
     "roof",
     "proofs",
     "progress",

@@ -68,7 +68,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     solve = add_command("solve", "Find the entanglement, or another roof, of a state in a file.")
-    solve.add_argument("file", metavar="FILE", help="a ket or a density matrix; - reads a pipe")
+    solve.add_argument("file", metavar="FILE", help="a state, or counts; - reads a pipe")
     _add_state_options(solve)
     _add_solve_options(solve)
 

@@ -4,27 +4,41 @@ import json
 import sys
 import warnings
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
 
 from .. import measures
 from ..density import ReadOptions, State, StateWarning, limits
-from ..io.files import content_of, state_of_file
+from ..io.files import content_of, state_of_file, state_or_counts, state_or_pointer
 from ..proofs.certificate import SECONDS, WIDTH, certify, check_width, shortfall, why_no_proof
 from ..roof import solve
 from ..solver.history import StopReason
 from ..solver.settings import Settings
+from ..tomography.counts import Counts
 from .arguments import BASES, with_flags
+
+_FOR_STATES = ("dims", "keep", "repair", "imaginary", "index", "draft", "certify", "width")
 
 
 def run_solve(options: Namespace) -> None:
     settings = Settings(method=options.method, k=options.k, max_time=options.max_time)
     if options.renyi is not None and options.measure != "formation":
         raise ValueError("--renyi is a measure of its own. Give it or --measure, not both.")
-    state = state_of(options, will_solve=True)
+    read, data, name = _reader(options, will_solve=True)
+    state = state_or_counts(read, data, name, options.variable)
     if options.save:
         for source in filter(None, (options.file, options.imaginary)):
             _check_target(options.save, Path(source))
     measure = options.measure if options.renyi is None else measures.renyi(options.renyi)
+    if isinstance(state, Counts):
+        flags = [flag for flag in _FOR_STATES if getattr(options, flag) not in (None, False)]
+        if not flags:
+            _run_estimate(options, state, measure, settings)
+            return
+        if state.errors is None:
+            raise ValueError(f"The file holds counts, and --{flags[0]} is for a state. Drop it.")
+        # Pauli values are a state too, without their errors.
+        state = read()
     width = _width_to_prove(options, state, measures.resolve(measure))
     result = solve(
         state,
@@ -48,15 +62,36 @@ def run_solve(options: Namespace) -> None:
         raise KeyboardInterrupt
 
 
-def state_of(options: Namespace, will_solve: bool = False) -> State:
-    """The state that the options name. A warning goes to stderr, on one line."""
-    dims, part, keep = (
-        groups and [number for group in groups for number in group]
-        for groups in (options.dims, options.part, options.keep)
+def _run_estimate(options: Namespace, counts: Counts, measure: object, settings: Settings) -> None:
+    from ..tomography.estimation import quiet_estimate
+
+    found = quiet_estimate(
+        counts,
+        measure=measure,
+        part=_flat(options.part),
+        base=BASES[options.unit],
+        settings=settings,
+        seed=options.seed,
     )
-    dims = dims[0] if dims and len(dims) == 1 else dims
+    for doubt in found.doubts:
+        _warn(doubt)
+    try:
+        print(json.dumps(found.to_dict(), indent=2) if options.json else found.summary())
+    finally:
+        if options.save:
+            found.result.save(options.save)
+
+
+def state_of(options: Namespace) -> State:
+    """The state that the options name."""
+    return state_or_pointer(*_reader(options, will_solve=False))
+
+
+def _reader(options: Namespace, will_solve: bool) -> tuple[Callable[[], State], bytes, str]:
+    """A function that reads the file as a state, with the file's content and name."""
+    dims, part, keep = map(_flat, (options.dims, options.part, options.keep))
     reading = ReadOptions(
-        dims,
+        dims[0] if dims and len(dims) == 1 else dims,
         part,
         keep,
         options.repair,
@@ -65,16 +100,25 @@ def state_of(options: Namespace, will_solve: bool = False) -> State:
         options.measure,
         will_solve,
     )
+    name = Path(options.file).name
     if options.file == "-":
         data = sys.stdin.buffer.read(limits.MAX_FILE_BYTES + 1)
     else:
         data = content_of(options.file)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", StateWarning)
-        state = state_of_file(data, Path(options.file).name, reading, options.imaginary)
-    for warning in caught:
-        _warn(with_flags(str(warning.message)))
-    return state
+
+    def read() -> State:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", StateWarning)
+            state = state_of_file(data, name, reading, options.imaginary)
+        for warning in caught:
+            _warn(with_flags(str(warning.message)))
+        return state
+
+    return read, data, name
+
+
+def _flat(groups: list[list[int]] | None) -> list[int] | None:
+    return None if groups is None else [number for group in groups for number in group]
 
 
 def _width_to_prove(options: Namespace, state: State, measure: measures.Measure) -> float | None:

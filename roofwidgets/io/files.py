@@ -1,9 +1,10 @@
-"""`read_state` and `parse_state`: a file or a text becomes a `State`."""
+"""`read_state`, `parse_state` and `read_counts`: from a file or a text to a `State` or `Counts`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ..density import ReadOptions, State, StateError, limits, quoted
 from ..density.checks import checked_state
@@ -11,8 +12,13 @@ from ..density.interpret import names
 from ..density.interpret.layouts import one_state
 from ..density.interpret.other_data import check_is_state
 from ..density.reading import Reading, joined_parts
+from ..tomography.counts import Counts
+from .counts import counts_of
 from .formats import read_content
 from .text.stated_basis import in_stated_basis
+
+# A large state must not be read twice.
+_LARGEST_TRIED_AS_COUNTS = 2**18
 
 
 def read_state(
@@ -48,7 +54,8 @@ def read_state(
         If the file cannot be opened, holds no state, or can be read in more than one way.
     """
     options = ReadOptions(dims, part, keep, repair, variable, index)
-    return state_of_file(content_of(path), Path(path).name, options, imaginary)
+    data, name = content_of(path), Path(path).name
+    return state_or_pointer(lambda: state_of_file(data, name, options, imaginary), data, name)
 
 
 def parse_state(
@@ -81,7 +88,83 @@ def parse_state(
     if not isinstance(text, str):
         raise StateError("parse_state takes text. For an object, use as_state.")
     options = ReadOptions(dims, part, keep, repair, variable, index)
-    return state_of_reading(reading_of(text, "", options), options)
+    return state_or_pointer(lambda: state_of_reading(reading_of(text, "", options), options), text)
+
+
+def read_counts(
+    path: str | os.PathLike[str],
+    *,
+    kets: Mapping[Any, Any] | None = None,
+    window: float | None = None,
+    variable: str | None = None,
+) -> Counts:
+    """Read the counts of a tomography from a file, for `estimate`.
+
+    Parameters
+    ----------
+    path
+        A table or a workbook with labelled settings, a dictionary by basis as JSON, the Kwiat
+        group's matrix or JSON, or the data of qiskit-experiments. Nothing in it is executed.
+    kets
+        As for `Counts`.
+    window
+        The coincidence window in seconds, from which the Kwiat group's singles give accidentals.
+    variable
+        The sheet to read, if a workbook has several.
+
+    Raises
+    ------
+    StateError
+        If the layout is none of these, a count is negative or missing, or the settings do not
+        determine the state.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise StateError("read_counts takes the path of a file. For a dictionary, use Counts.")
+    return counts_of(content_of(path), Path(path).name, kets, window, variable)
+
+
+def state_or_counts(
+    read: Callable[[], State], content: bytes | str, name: str, variable: str | None
+) -> State | Counts:
+    """The counts in a file or a text, or else the state that `read` finds in it."""
+    found = _counts_or_error(content, name, variable)
+    # Pauli values with no errors are a state too.
+    if isinstance(found, Counts) and (found.has_statistics or found.errors is None):
+        return found
+    try:
+        return read()
+    except StateError as error:
+        if isinstance(found, Counts):
+            return found
+        if found and "read_counts" in str(error):
+            raise StateError(f"{error} As counts, they cannot be read either. {found}") from None
+        raise
+
+
+def state_or_pointer(read: Callable[[], State], content: bytes | str, name: str = "") -> State:
+    """The state that `read` finds, or an error that names `read_counts` if that would do."""
+    try:
+        return read()
+    except StateError as error:
+        found = None if "read_counts" in str(error) else _counts_or_error(content, name, None)
+        if not isinstance(found, Counts):
+            raise
+        cause = "These numbers are counts, not a state." if found.errors is None else error
+        raise StateError(
+            f"{cause} For the most likely state, use rw.estimate(rw.read_counts(path))."
+        ) from None
+
+
+def _counts_or_error(
+    content: bytes | str, name: str, variable: str | None
+) -> Counts | StateError | None:
+    # Qiskit's data may list every shot.
+    if len(content) > _LARGEST_TRIED_AS_COUNTS and "m_idx" not in str(content[-1000:]):
+        return None
+    try:
+        return counts_of(content, name, variable=variable)
+    except StateError as error:
+        return error
 
 
 def content_of(path: str | os.PathLike[str]) -> bytes:

@@ -26,7 +26,7 @@ def refusal(kind: str) -> StateError:
     if kind == names.PAULI_VALUES:
         cure = "Give all of them in a table, each beside its label, such as XZ"
     else:
-        cure = "They have no phases: reconstruct the density matrix by tomography first"
+        cure = "They have no phases: for a tomography, use read_counts or Counts"
     return OtherDataError(
         f"These numbers seem to be {kind}, not a state. {cure}. If they are the amplitudes of a "
         "ket, normalise them or name them psi."

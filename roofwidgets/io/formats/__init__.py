@@ -15,6 +15,8 @@ from . import matlab_files, numpy_files, octave_files, workbooks
 
 _HDF5 = b"\x89HDF\r\n"
 _FORMATS = "Save the state as .npy, .npz, .mat, .json, .xlsx, CSV or plain text."
+_TABLES = "Save the counts as CSV with the header setting,counts, or as .xlsx or JSON."
+_LARGEST_WORKBOOK = 2**23
 _REFUSALS = {
     b"MATLAB 7.3": "This is a MATLAB v7.3 file, which is not read. In MATLAB, run "
     "save('state.mat', 'rho', '-v7').",
@@ -51,6 +53,26 @@ def read_content(content: bytes | str, name: str, options: ReadOptions) -> Readi
     if octave_files.is_octave(found):
         return octave_files.read_octave(found, options.variable)
     return read_text(found, options.dims, options.variable)
+
+
+def text_or_cells(data: bytes, name: str, sheet: str | None) -> str | list[list[str]]:
+    """The text of a file, or the cells of one sheet of a workbook."""
+    if not data.startswith(b"PK\x03\x04"):
+        try:
+            return _decoded(data)
+        except StateError:
+            raise StateError(f"This binary file is not read for counts. {_TABLES}") from None
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > _LARGEST_WORKBOOK:
+                raise StateError("The workbook is above the limit of 8 MiB for counts, unpacked.")
+            _check_declared_sizes(archive)
+        return workbooks.cells_of(data, sheet)
+    except StateError:
+        raise
+    # The libraries behind this format raise all sorts of errors for a damaged file.
+    except Exception as error:
+        raise StateError(f"The file {quoted(name)} is no sound workbook. {_TABLES}") from error
 
 
 def _unpacked(data: bytes, name: str, options: ReadOptions) -> Reading | str:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...density import StateError, limits, place, quoted
+from ...density import StateError, limits, listed, place, quoted
 from ...density.interpret import names
 from ...density.reading import Reading, unreadable
 from ..candidates import choose_state
@@ -70,6 +70,22 @@ def read_xlsx(data: bytes, dims: Any, variable: str | None) -> Reading:
         if is_stale and any(values) and not missing:
             sheets[name].doubts.append(f"The values of its formulas may be out of date. {_CURE}")
     return choose_state(sheets, variable)
+
+
+def cells_of(data: bytes, sheet: str | None) -> Grid:
+    """The cells of the sheet with this name, or of the only one that shows any numbers."""
+    sheets = _sheets(data, saved_values=True)
+    filled = [
+        name
+        for name, (grid, _, is_hidden) in sheets.items()
+        if not is_hidden
+        and sum(bool(number_in_table(c)) for row in grid for c in row) >= _FEWEST_NUMBERS
+    ]
+    if sheet is None and len(filled) <= 1:
+        sheet = next(iter(filled or sheets))
+    if sheet not in sheets:
+        raise StateError(f"Choose one of the sheets {listed([*sheets])} with variable=.")
+    return sheets[sheet][0]
 
 
 def _without_value(row: int, column: int) -> StateError:

@@ -24,7 +24,8 @@ def read_text(text: str, dims: object = None, variable: str | None = None) -> Re
         kind = names.other_data(text[:_SAMPLE])
         if kind is None or kind in str(error):
             raise
-        raise StateError(f"{error} The text speaks of {kind}, not of a state.") from None
+        cure = " For those of a tomography, use read_counts." if kind == names.COUNTS else ""
+        raise StateError(f"{error} The text speaks of {kind}, not of a state.{cure}") from None
     reading.words += "\n" + printouts.start_and_end(text)
     return reading
 
