@@ -17,12 +17,13 @@ def climb(
     points: np.ndarray,
     negligible: float,
     rays_of: Callable[[np.ndarray], np.ndarray],
+    same_hill: float,
 ) -> Iterator[np.ndarray]:
     """Move `points` uphill in place, and yield their ratios gain/cost before each step.
 
     They climb gain − δ·cost, where δ is the best ratio so far (Dinkelbach's method). Only ratios
     above zero and near δ matter, so a point stops when it cannot get there, or can rise by no more
-    than `negligible`. `rays_of` gives unit vectors that are close for points on one hill.
+    than `negligible`. `rays_of` gives unit vectors that overlap by `same_hill` on one hill.
     """
     here = points.copy()
     values, slope = terrain(here, None)
@@ -40,7 +41,8 @@ def climb(
         if not going.any():
             return
         if step % tuning.THINNING_SPAN == 0:
-            going[going] = ~_behind_another(active[going], rays_of(points.view(complex)), ratios)
+            rays = rays_of(points.view(complex))
+            going[going] = ~_behind_another(active[going], rays, ratios, same_hill)
             is_culled = step % tuning.CULLING_SPAN == 0 and step >= tuning.FIRST_CULLING
             if is_culled and going.sum() > tuning.CROWD:
                 going &= heights >= np.quantile(heights[going], tuning.CULLED_SHARE)
@@ -70,15 +72,17 @@ def climb(
         points[active], ratios[active] = here, values[0] / values[1]
 
 
-def _behind_another(active: np.ndarray, rays: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+def _behind_another(
+    active: np.ndarray, rays: np.ndarray, ratios: np.ndarray, same_hill: float
+) -> np.ndarray:
     """Which active points are next to a higher one, and so on a hill that is taken."""
     rays = rays.astype(np.complex64)
-    # In a throng, hills lie far apart, and the highest points mark nearly all that are taken.
-    is_throng = len(rays) > tuning.THRONG
-    leaders = (
-        np.argsort(-ratios)[: max(tuning.THRONG, len(rays) // 4)] if is_throng else slice(None)
-    )
-    near = abs(rays[active] @ rays[leaders].conj().T) > tuning.SAME_HILL[is_throng]
+    leaders = np.arange(len(rays))
+    if len(rays) > tuning.THRONG:
+        # In a throng, hills lie far apart, and the highest points mark nearly all that are taken.
+        leaders = np.argsort(-ratios)[: max(tuning.THRONG, len(rays) // 4)]
+        same_hill = tuning.SAME_HILL_IN_THRONG
+    near = abs(rays[active] @ rays[leaders].conj().T) > same_hill
     return (near & (ratios[leaders] > ratios[active, None])).any(axis=1)
 
 

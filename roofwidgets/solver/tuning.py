@@ -210,10 +210,12 @@ LONGEST_STEP = 0.3
 LONGEST_DENSE = 24
 #: A point is dropped when this many times its predicted rise would still not make it matter.
 OPTIMISM = 100
-#: Every so many steps, points give way to a higher one with this overlap: in general, and in a
-#: throng of more than so many.
+#: Every so many steps, points give way to a higher one with this overlap: in general, near a
+#: sharp cusp, where hills can be very narrow, and in a throng of more than so many.
 THINNING_SPAN = 3
-SAME_HILL = (0.99, 0.93)
+SAME_HILL = 0.99
+SAME_HILL_WITH_CUSPS = 0.99999
+SAME_HILL_IN_THRONG = 0.93
 THRONG = 500
 #: From this step on, and after each span, the lowest share of a crowd of this size gives up.
 FIRST_CULLING = 36

@@ -36,6 +36,13 @@ def test_the_summary_has_the_value_the_unit_and_the_cut(run):
     assert "2 × 2, subsystems 0 | 1" in output
 
 
+def test_a_draft_says_so_in_the_summary_and_in_json(run):
+    werner = "0.45 0 0 0.4\n0 0.05 0 0\n0 0 0.05 0\n0.4 0 0 0.45"
+    assert "0.592 ebits (draft)" in run(werner, "--draft")[1]
+    fields = json.loads(run(werner, "--draft", "--json")[1])
+    assert (fields["draft"], fields["gap"]) == (True, None)
+
+
 @pytest.mark.parametrize(
     ("text", "options", "value"),
     [

@@ -13,6 +13,7 @@ from roofwidgets.measures.schmidt import Formation, SchmidtMeasure
 
 VERSION_1 = Path(__file__).with_name("result-v1.npz")
 VERSION_2 = VERSION_1.with_name("result-v2.npz")
+VERSION_3 = VERSION_1.with_name("result-v3.npz")
 
 
 def altered(tmp_path, header=(), **changes):
@@ -135,6 +136,12 @@ def test_version_2_still_opens():
     proof = rw.load_result(VERSION_2)
     assert proof.value == pytest.approx(rw.references.wootters(proof.state), abs=1e-12)
     assert 0 < proof.value - (proof.witness * proof.state.to_qobj()).tr().real < 1e-5
+
+
+def test_version_3_still_opens_as_a_draft():
+    draft = rw.load_result(VERSION_3)
+    assert (draft.draft, draft.gap, draft.stop_reason) == (True, None, rw.StopReason.DRAFT)
+    assert 0 < draft.value - rw.references.wootters(draft.state) < 1e-3
 
 
 def test_a_result_of_version_1_can_be_certified():

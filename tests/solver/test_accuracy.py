@@ -104,12 +104,8 @@ def test_a_looser_tolerance_does_less_work_and_is_met(rho, measure):
 
 
 def test_a_gap_above_the_tolerance_is_not_converged():
-    def l1_coherence(kets):
-        return abs(kets).sum(axis=1) ** 2 - 1
-
-    # Its cusps have unequal values, so the search stalls.
-    measure = rw.measures.from_function(l1_coherence, vectorized=True)
-    result = rw.solve(qutip.rand_dm(3, seed=0), measure=measure)
+    # So low an order magnifies what rounding leaves of a Schmidt weight.
+    result = rw.solve(rw.states.werner(0.6), measure=rw.measures.renyi(0.1))
     assert result.gap > 1e-5
     assert result.stop_reason is rw.StopReason.ITERATIONS
 

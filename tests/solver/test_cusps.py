@@ -14,12 +14,13 @@ def test_a_member_on_a_cusp_is_found():
         assert rw.eof(rho, [3, 3], measure="negativity", seed=seed) == pytest.approx(roof, abs=2e-8)
 
 
-# With random starts alone, the seeds above 20 end too high and with no gap to show it.
+# With random starts alone, the seeds above 20 end too high and with no gap to show it. Seed 635 is
+# nearly biseparable: its cusps come in close pairs, with a narrow hill beside one.
 @pytest.mark.parametrize(
     ("measure", "seeds"),
     [
         ("negativity", [0, 1, 21, 39, 83]),
-        ("three-tangle", [0, 1, 24, 44]),
+        ("three-tangle", [0, 1, 24, 44, 635]),
         ("root-three-tangle", [0, 1, 2, 3]),
         ("concurrence", [0, 2]),
         ("renyi-0.7", [0, 1]),
