@@ -44,7 +44,8 @@ def spectral_gradient(
         spectra, basis = np.linalg.eigh(ordered @ ordered.conj().swapaxes(1, 2))
         spectra = np.maximum(spectra.T, 0)
     values, slopes = function(spectra)
-    gradient = (basis * slopes.T[:, None, :]) @ basis.conj().swapaxes(1, 2) @ ordered
+    # In this order, a huge slope at a kink magnifies rounding along its own direction alone.
+    gradient = (basis * slopes.T[:, None, :]) @ (basis.conj().swapaxes(1, 2) @ ordered)
     return values, gradient if ordered is members else gradient.swapaxes(1, 2)
 
 

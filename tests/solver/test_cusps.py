@@ -36,3 +36,9 @@ def test_no_linear_program_gets_below_the_gap(measure, seeds):
         # A square root turns rounding into an error of 1e-8, in the program too.
         assert result.value - result.gap <= roof + (5e-8 if "root" in measure else 1e-9)
         assert -1e-5 < result.value - roof < 1e-7
+
+
+def test_rounding_at_a_kink_leaves_the_gap_closed():
+    result = rw.solve(rw.states.random([3, 3], 4, seed=2), measure="negativity")
+    assert result.stop_reason is rw.StopReason.CONVERGED
+    assert result.gap < 1e-5
