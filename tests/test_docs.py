@@ -40,11 +40,13 @@ def panels(monkeypatch):
 
 
 @pages_with("python")
-def test_examples_run(page, panels, tmp_path, monkeypatch):
+def test_examples_run(page, panels, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "__main__"}
     for block in blocks(page, "python"):
         exec(compile(block, str(page), "exec"), namespace)
+        promised = re.findall(r"# prints (.*)", block)
+        assert set(promised) <= set(capsys.readouterr().out.splitlines())
     assert all(panel.wait(120) for panel in panels)
     assert [panel.error for panel in panels if panel.error] == []
 
