@@ -36,7 +36,7 @@ CLAIMS = {
         for angle in (10, 45, 70):
             mixing.controls["angle"].value = angle
             assert abs(mixing.ensemble.average - 1) < 1e-12
-        assert np.allclose(shown[1]._traced.curves[0].eigen_averages[19:22], [1, 0, 1])
+        assert np.allclose(shown[1]._traced.curves[0].eigen_averages, 1)
         assert not shown[-1].check()
         shown[-1].controls["angle"].value = 45
         assert shown[-1].check()
@@ -179,6 +179,7 @@ CLAIMS = {
         assert shown[3].check()
     """,
 }
+IN_WORDS = ("task", "conclusion")
 SHOWN = """
 shown = [
     part
@@ -212,7 +213,7 @@ def numbers_computed_in(cells):
     for cell in cells:
         if cell.cell_type == "code":
             # A task's summary only repeats its question.
-            outputs = [] if "ask.task" in cell.source else cell.outputs
+            outputs = [] if cell.source.removeprefix("ask.").startswith(IN_WORDS) else cell.outputs
             printed = (o.get("text") or o.get("data", {}).get("text/plain") for o in outputs)
             yield from re.findall(DECIMAL, "\n".join([cell.source, *filter(None, printed)]))
 
@@ -225,7 +226,7 @@ def test_a_lesson_runs_cleanly_and_bears_out_its_text(path, tmp_path):
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
 
     questions = questions_of(cells)
-    tasks = [questions.pop(name) for name in list(questions) if name.startswith("task")]
+    tasks = [questions.pop(name) for name in list(questions) if name.startswith(IN_WORDS)]
     given = re.findall(DECIMAL, "\n".join(questions.values()))
     computed = [float(number) for number in [*given, *numbers_computed_in(cells)]]
     for quoted in re.findall(DECIMAL, "\n".join([prose_of(cells), *tasks])):
@@ -247,7 +248,7 @@ def test_a_lesson_holds_no_answer_and_keeps_the_students_on_a_sheet(path):
     for kind in ("prediction", "task", "exercise"):
         assert kind in " ".join(asked).lower()
     whole = "\n".join(cell.source for cell in cells)
-    assert not re.search(r"rw\.Predict|answer=|<summary>Answer|\*\*Predict", whole)
+    assert not re.search(r"rw\.Predict|answer=|<details>|\*\*Predict", whole)
 
 
 @every_lesson

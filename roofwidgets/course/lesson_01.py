@@ -62,7 +62,7 @@ prediction_3 = partial(
         "1 ebit": "That is what the eigenvectors cost. But they are only one ensemble, and "
         "nothing makes them the cheapest.",
         "Something between": "The minimum rises smoothly from 0 for a fair coin to 1 ebit for a "
-        "certain one.",
+        "certain one. The eigenvectors cost a whole ebit for every biased coin.",
         "0 ebits": "The off-diagonal entries of Ψ⁺ and Ψ⁻ no longer cancel, and no mixture of "
         "products has what is left of them.",
     },
@@ -88,4 +88,11 @@ task_4 = partial(
     "maximum answers another question: how much entanglement can they get if the source "
     "helps, by choosing its ensemble and announcing each member? That is the entanglement of "
     'assistance, measure="assistance".',
+)
+
+conclusion_1 = partial(
+    Explain,
+    "What does this show about “the average entanglement” of a state?",
+    "The two matrices are the same. So 'the average entanglement of the members' is no property"
+    " of the state: for this one state it is both 1 and 0.",
 )

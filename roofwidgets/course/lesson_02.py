@@ -6,7 +6,7 @@ from ..panels import Explain, Predict
 
 prediction_1 = partial(
     Predict,
-    "Its three rows are equally long. Will the three members be equally likely?",
+    "The three rows of $U$ are equally long. Will the three members be equally likely?",
     {
         "Yes": "They would be if the two eigenvalues were equal. But each column of the mixer "
         "is weighted by its own √λ.",

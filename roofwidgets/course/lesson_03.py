@@ -13,7 +13,7 @@ prediction_1 = partial(
         "One that ends on a product state": "That end costs nothing. But the other one then lands "
         "high on the wall, and carries most of the weight.",
         "The one parallel to the separable line": "Its two ends are equally entangled. Drag a "
-        "member round the rim until the chord stands upright.",
+        "member round the rim until the chord lies along one of the blue lines.",
         "The one through the centre": "Its ends are opposite, so they are orthogonal: they are "
         "the eigenvectors. As in lesson 1, they are not the cheapest.",
     },
@@ -28,7 +28,8 @@ task_1 = partial(
     "its distance from that line, so both ends are equally high, and the chord is a level "
     "beam. Seen along the beams, the wall is one curve that bends upwards, and this chord is "
     "a single point on it. Any other chord joins two different points of the curve, so it "
-    r"passes above the curve at $\rho$.",
+    r"passes above the curve at $\rho$. That holds for the eigenvectors too: their chord is "
+    "level, but it bridges the valley from one side to the other.",
 )
 
 task_2 = partial(

@@ -30,8 +30,8 @@ prediction_1 = partial(
 
 task_1 = partial(
     Explain,
-    "Task 1. A generation is one round in which every mixer is challenged. Choose evolution "
-    "alone and 512 generations. Run it with $F = 0.1$, then with $F = 0.5$. Why can the "
+    "Task 1. Choose the method “evolution” and 512 generations. "
+    "Run it with $F = 0.1$, then with $F = 0.5$. Why can the "
     "smaller weight stop improving?",
     "The steps shrink with the population's spread. That is useful near the minimum, but with "
     "a small $F$ each trial is almost a copy of $a$, so the population can collapse onto one "
@@ -94,7 +94,8 @@ prediction_4 = partial(
 
 task_3 = partial(
     Explain,
-    "Task 3. Both searches converge. Why could no optimiser do better with three members? "
+    "Task 3. Both searches converge, which means that they come to rest. Why could no optimiser "
+    "do better with three members? "
     "Hint: the three Bell states are symmetric under a swap of the qubits.",
     "Three members stop at 0.187 ebits. Every member must be symmetric too, and a symmetric "
     r"product state has the form $|n\rangle|n\rangle$. The state's three eigenvalues are "
@@ -111,4 +112,23 @@ task_4 = partial(
     "The value is the average of a real ensemble, so it is a proven upper bound. The lower "
     "bound comes from a theorem. The gap rests on a search for a missing member, and that "
     "search could overlook one, so it is an estimate.",
+)
+
+conclusion_1 = partial(
+    Explain,
+    "Does the table bear out that QR is consistently better?",
+    "The advantage is not consistent. At the paper's weight QR has the smaller median, but the "
+    "two ranges overlap so widely that a single run can favour either. At $F = 0.5$ the SVD "
+    "ends far closer on this state.",
+)
+
+conclusion_2 = partial(
+    Explain,
+    "Which stage supplies the digits, and which row is the odd one out?",
+    "BFGS supplies the digits, and evolution before it changes little. That is why rw.solve "
+    "runs only a few generations by default. Evolution needs no gradient, and it can help where"
+    " valleys are many, but this table shows no such case."
+    "\n\n"
+    "The last row is the interesting one. All three columns miss the value that the default "
+    "solver finds. The fault is not in the optimiser.",
 )

@@ -81,3 +81,12 @@ exercise_1 = partial(
         "That is the square of the concurrence.": 0.25,
     },
 )
+
+conclusion_1 = partial(
+    Explain,
+    "How could the solver do that without 275 GB? Its summary holds a clue.",
+    "The matrix is never built. A unitary evolution keeps the rank, which was 2 at the start, "
+    r"so two vectors hold the whole state. And both lie in the span of $|R_0\rangle$ and "
+    r"$|R_1\rangle$ on the environment's side. The line “reduced” says that the solver noticed:"
+    " it cut the environment down to the two dimensions in use, which is exact.",
+)

@@ -102,3 +102,12 @@ task_5 = partial(
     "colour a cell. But small is not zero. The edge is drawn from tests that prove "
     "entanglement, such as the negativity, and not from the size of the value.",
 )
+
+conclusion_1 = partial(
+    Explain,
+    "Where does each search fail, if at all, and why?",
+    "Evolution alone does worse on warm states, where all twelve levels carry weight and every "
+    "entry of the mixer matters. BFGS with exact gradients, as it is implemented here, does "
+    "converge beyond the peak. The full solver agrees with the formula at every temperature, "
+    "without knowing of the blocks.",
+)

@@ -19,8 +19,11 @@ GREY = "#8c8c8c"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, YELLOW, GREY)
 # Around an ensemble, members are orange, their average ink, the roof and the solver blue, and
 # separable states green. The entries of a matrix keep clear of those: from −π to π, by phase.
+# Without red and green an eye still has blue against yellow, and light against dark. So the real
+# axis takes the first, and the imaginary axis the second.
 VIOLET = "#8a6fd0"
-PHASES = ("#a3b500", SKY, VIOLET, PURPLE, "#a3b500")
+PHASES = ("#a3b500", "#84dfe0", VIOLET, "#94214d", "#a3b500")
+PHASE_KEY = {"positive": VIOLET, "negative": PHASES[0], "+i": PHASES[3], "−i": PHASES[1]}
 
 # In a panel, the plot view swaps these two for the theme's text and background colours.
 # Elsewhere they stay: a grey that reads on light and dark pages, and white.

@@ -22,6 +22,15 @@ def soft(text: str) -> str:
     return f'<div class="rw-soft">{escape(text)}</div>' if text else ""
 
 
+def colour_key(title: str, colours: Mapping[str, str]) -> str:
+    """A line of coloured squares, each with its meaning."""
+    swatches = "".join(
+        f'<span><i style="background:{html.escape(colour)}"></i>{escape(meaning)}</span>'
+        for meaning, colour in colours.items()
+    )
+    return f'<div class="rw-soft rw-key">{escape(title)}{swatches}</div>'
+
+
 def note(text: str, tone: Tone = "plain", to_html: Callable[[str], str] = escape) -> str:
     """A sentence set off by a coloured bar."""
     role = "alert" if tone == "error" else "status"

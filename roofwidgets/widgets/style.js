@@ -1,16 +1,31 @@
 // What ipywidgets' own controls lack: names for screen readers, and Enter to submit an answer.
 
-/**
- * ipywidgets draws a slider's label beside it, but does not tell a screen reader of the link.
- * @param {Element} panel
- */
-function nameSliders(panel) {
-  for (const slider of panel.querySelectorAll(".widget-slider")) {
+/** ipywidgets draws a slider's label beside it, but does not tell a screen reader of the link. */
+function nameSliders() {
+  for (const slider of document.querySelectorAll(".rw-panel .widget-slider")) {
     const label = slider.querySelector(".widget-label")?.textContent ?? "";
-    for (const part of slider.querySelectorAll("[role=slider], .ui-slider-handle, .widget-readout")) {
-      part.setAttribute("aria-label", label);
+    for (const part of slider.querySelectorAll("[role=slider], .ui-slider-handle, div.widget-readout")) {
+      if (part.getAttribute("aria-label") !== label) part.setAttribute("aria-label", label);
+      if (part.hasAttribute("contenteditable")) part.setAttribute("role", "textbox");
     }
   }
+}
+
+/** Sliders come and go with the state, so the page has one watcher that names each as it comes. */
+function watchSliders() {
+  const page = /** @type {any} */ (globalThis);
+  if (page.roofwidgetsSliders) return;
+  let isDue = false;
+  page.roofwidgetsSliders = new MutationObserver(() => {
+    if (isDue) return;
+    isDue = true;
+    requestAnimationFrame(() => {
+      isDue = false;
+      nameSliders();
+    });
+  });
+  page.roofwidgetsSliders.observe(document.body, { childList: true, subtree: true });
+  nameSliders();
 }
 
 /** @param {KeyboardEvent} event */
@@ -25,24 +40,12 @@ function submitOnEnter({ key, shiftKey, isComposing, target }) {
 
 /** @param {{el: HTMLElement}} view */
 export function render({ el }) {
-  /** @param {Event} event */
-  const ownPanel = ({ target }) => {
-    const panel = el.closest(".rw-panel");
-    return target instanceof Element && target.closest(".rw-panel") === panel ? panel : null;
-  };
-  /** @param {FocusEvent} event */
-  const onFocus = (event) => {
-    const panel = ownPanel(event);
-    if (panel) nameSliders(panel);
-  };
+  watchSliders();
   /** @param {KeyboardEvent} event */
   const onKey = (event) => {
-    if (ownPanel(event)) submitOnEnter(event);
+    const { target } = event;
+    if (target instanceof Element && target.closest(".rw-panel") === el.closest(".rw-panel")) submitOnEnter(event);
   };
-  document.addEventListener("focusin", onFocus, true);
   document.addEventListener("keydown", onKey, true);
-  return () => {
-    document.removeEventListener("focusin", onFocus, true);
-    document.removeEventListener("keydown", onKey, true);
-  };
+  return () => document.removeEventListener("keydown", onKey, true);
 }

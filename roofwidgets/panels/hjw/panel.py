@@ -281,10 +281,9 @@ class HJWPanel(MixingPanel):
         self._rebuilt.figure = equation.rebuilt(ensemble, basis, position.pair)
         error = max(equation.rebuild_error(ensemble, basis), 1e-16)
         shown = f" Shown: {basis.note}." if basis.note else ""
-        self._rebuilt_note.value = markup.soft(
-            f"The shares pᵢ|ψᵢ⟩⟨ψᵢ| move, and their sum stays ρ (to within {error:.0e}). "
-            f"Violet entries are positive, and olive ones negative.{shown}"
-        )
+        note = f"The shares pᵢ|ψᵢ⟩⟨ψᵢ| move, and their sum stays ρ (to within {error:.0e}).{shown}"
+        key = markup.colour_key("Area is size, and colour is phase:", style.PHASE_KEY)
+        self._rebuilt_note.value = key + markup.soft(note)
         self._show_meter()
 
     def _on_busy(self, _change: Any) -> None:
