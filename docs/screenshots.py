@@ -38,7 +38,7 @@ rw.Predict(
     reveal=rw.StatePanel(family="werner", values={"p": 0.4}, controls=["p"]),
 )
 """
-PRESSED = {"charlie": "1,000 shots", "predict": "separable"}
+PRESSED = {"charlie": "1,000 shots", "predict": "separable", "counts": "Repeat 20 times"}
 PICTURES = {
     "run": RUN,
     "explorer": "rw.Explorer(tab='roof')",
@@ -52,6 +52,7 @@ PICTURES = {
     "solver": "rw.SolverPanel()",
     "sweep": "rw.SweepPanel(compare=('c', [1, 0.8, 0.6]))",
     "map": MAP,
+    "counts": "rw.CountsPanel(family='decohered_bell', values={'b': 0.5, 'x': 0})",
     "exercise": "rw.Exercise(rw.states.werner, between=(0, 1), event='birth', parameter='p')",
     "predict": PREDICT,
 }

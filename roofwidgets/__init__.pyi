@@ -10,6 +10,7 @@ from .io import parse_state as parse_state
 from .io import read_counts as read_counts
 from .io import read_state as read_state
 from .panels import AnswerSheet as AnswerSheet
+from .panels import CountsPanel as CountsPanel
 from .panels import Exercise as Exercise
 from .panels import Explain as Explain
 from .panels import Explorer as Explorer

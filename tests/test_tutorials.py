@@ -178,6 +178,21 @@ CLAIMS = {
         shown[3].controls["parameter"].value = 1 - 1 / np.sqrt(2)
         assert shown[3].check()
     """,
+    "12": """
+        mixture, mixed_up = shown[:2]
+        for mixture.shots in (100, 100_000):
+            mixture.repeat(20)
+            assert mixture.wait() and sum(each.value > 1e-8 for each in mixture.estimates) >= 19
+            assert sum(each.verdict == "undecided" for each in mixture.estimates) >= 18
+        assert 8 < widths[100] / widths[10_000] < 12 and 0.25 < widths[100] < 0.35
+        assert table[10][0] >= 9 and table[1000][2] < 9 <= table[10_000][2]
+        (wrong,) = mixed_up.estimates
+        mixed_up._mend.click()
+        assert mixed_up.wait() and wrong.fit < 1e-3 < mixed_up.estimates[0].fit
+        assert mixed_up.estimates[0].value > wrong.interval[1] + 0.1
+        shown[2].controls["answer"].value = str(9 * 100 * 10**2)
+        assert shown[2].check()
+    """,
 }
 IN_WORDS = ("task", "conclusion")
 SHOWN = """

@@ -1,5 +1,6 @@
 from .answers.explain import Explain as Explain
 from .answers.sheet import AnswerSheet as AnswerSheet
+from .counts.panel import CountsPanel as CountsPanel
 from .exercise.panel import Exercise as Exercise
 from .explorer.panel import Explorer as Explorer
 from .hjw.panel import HJWPanel as HJWPanel

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping
 from copy import copy
-from functools import reduce
+from functools import lru_cache, reduce
 from numbers import Integral
 from typing import Any
 
@@ -116,26 +116,15 @@ class Counts:
         >>> Counts.simulate([1, 0, 0, 0], 100)
         <Counts of dims 2 × 2: 900 events in 36 rows>
         """
-        if not isinstance(shots, Integral) or not 1 <= shots <= LARGEST:
-            raise ValueError(f"shots={shots!r:.60}: shots must be a whole number from 1 to 10¹³.")
+        check_shots(shots)
         source = state if isinstance(state, State) else state_of(state, ReadOptions())
         check_size(source.dims, 0)
-        sides = [
-            {name: [projector(ket, name) for ket in kets] for name, kets in bases.items()}
-            for bases in map(complete_bases, source.dims)
-        ]
-        rows = []
-        for names in itertools.product(*sides):
-            for levels in np.ndindex(source.dims):
-                label = f"{''.join(names)} {''.join(f'{level:x}' for level in levels)}"
-                operators = [s[n][level] for s, n, level in zip(sides, names, levels, strict=True)]
-                rows.append(Row(label, label, operators, 1))
-        counts = cls.from_rows(rows, [], by_basis=True)
+        counts = copy(_every_basis(source.dims))
         chances = np.einsum("ia,nij,ja->n", source.factor.conj(), counts.effects, source.factor)
         chances = chances.real.clip(0).reshape(-1, len(source.factor))
         chances /= chances.sum(axis=1, keepdims=True)
         counts.values = np.random.default_rng(seed).multinomial(shots, chances).ravel() * 1.0
-        counts.times = np.full(len(rows), float(shots))
+        counts.times = np.full(len(counts.values), float(shots))
         return counts
 
     def with_bits_reversed(self) -> "Counts":
@@ -219,6 +208,27 @@ class Counts:
         self.effects = np.array([reduce(np.kron, row.operators) for row in rows], dtype=complex)
         self.notes = tuple(notes)
         _check_complete(self)
+
+
+@lru_cache(maxsize=2)
+def _every_basis(dims: tuple[int, ...]) -> Counts:
+    """The rows of a simulation. Its repeats share their effects, which can take megabytes."""
+    sides = [
+        {name: [projector(ket, name) for ket in kets] for name, kets in bases.items()}
+        for bases in map(complete_bases, dims)
+    ]
+    rows = []
+    for names in itertools.product(*sides):
+        for levels in np.ndindex(dims):
+            label = f"{''.join(names)} {''.join(f'{level:x}' for level in levels)}"
+            operators = [s[n][level] for s, n, level in zip(sides, names, levels, strict=True)]
+            rows.append(Row(label, label, operators, 1))
+    return Counts.from_rows(rows, [], by_basis=True)
+
+
+def check_shots(shots: Any) -> None:
+    if not isinstance(shots, Integral) or not 1 <= int(shots) <= LARGEST:
+        raise ValueError(f"shots={shots!r:.60}: shots must be a whole number from 1 to 10¹³.")
 
 
 def _entry(given: Any, setting: Any, default: float | None) -> Any:

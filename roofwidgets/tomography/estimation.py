@@ -15,13 +15,12 @@ from ..solver.history import StopReason
 from ..solver.settings import Settings, checked_seed
 from ..solver.threads import single_thread
 from .counts import Counts
-from .findings import POOR_FIT, Estimate
+from .findings import POOR_FIT, ZERO, Estimate
 from .fit import Fit, Likelihood, most_likely, p_value, refits
 from .interval import interval_of
 
 # Another convention is named if it lowers the deviance by this much, and by half.
 _FAR_BETTER = 15.0
-_ZERO = 1e-8
 
 
 def estimate(
@@ -88,8 +87,7 @@ def quiet_estimate(
     """`estimate` without its warning, for those who show the `doubts` themselves."""
     if not isinstance(counts, Counts):
         raise StateError("estimate takes a Counts. Make one with Counts({...}) or read_counts.")
-    if not isinstance(level, Real) or not 0 < level < 1:
-        raise ValueError(f"level={level!r:.60}: level must lie between 0 and 1, as 0.95 does.")
+    check_level(level)
     shown = callback is None and is_watched() if progress is None else progress
     stage = "fitting the state"
     with single_thread(), text_line(shown) as show:
@@ -101,13 +99,11 @@ def quiet_estimate(
 
         likelihood = Likelihood(counts, pulse)
         fit = most_likely(likelihood)
-        cut, chosen = state_and_measure(_uncut(fit, counts), measure, part=part)
         stage = "testing the fit"
-        p, noise = _test_of(likelihood, fit, level, seed)
-        doubts = tuple(_doubts(likelihood, fit, p))
+        uncut, p = _tested(likelihood, fit, level, seed)
+        state, chosen = state_and_measure(uncut, measure, part=part)
+        doubts, better_counts = _doubts(likelihood, fit, p)
         stage = "solving the most likely state"
-        # The noise keeps a later solve of this state from calling it entangled on too little.
-        state = State(fit.factor, cut.dims, cut.part, counts.notes, 0.0, *noise)
         result = solve(
             state, measure=chosen, base=base, settings=settings, seed=seed, callback=pulse
         )
@@ -125,58 +121,78 @@ def quiet_estimate(
         fit=p,
         deviance=fit.deviance,
         fitted=fitted,
-        doubts=doubts,
+        doubts=tuple(doubts),
+        better_counts=better_counts,
     )
 
 
-def _uncut(fit: Fit, counts: Counts) -> State:
-    return State(fit.factor, counts.dims, (0,) if len(counts.dims) > 1 else ())
+def check_level(level: Any) -> None:
+    if not isinstance(level, Real) or not 0 < level < 1:
+        raise ValueError(f"level={level!r:.60}: level must lie between 0 and 1, as 0.95 does.")
 
 
-def _test_of(
+def most_likely_state(counts: Counts) -> State:
+    """The state of an estimate alone, which is quick to find."""
+    with single_thread():
+        likelihood = Likelihood(counts)
+        return _tested(likelihood, most_likely(likelihood), 0.95, 0)[0]
+
+
+def _tested(
     likelihood: Likelihood, fit: Fit, level: float, seed: int
-) -> tuple[float | None, tuple[float, str]]:
-    """The p-value, and how far counting moves the state in the trace norm, with the reason."""
-    if not likelihood.counts.has_statistics:
-        return None, (2.0, "the lack of a number of events")
-    states, deviances = refits(likelihood, fit, seed)
-    distances = abs(np.linalg.eigvalsh(states - fit.factor @ fit.factor.conj().T)).sum(axis=1)
-    noise = float(np.quantile(distances, level))
-    return p_value(fit.deviance, deviances), (noise, "its counting noise")
+) -> tuple[State, float | None]:
+    """The fit as a state, and its p-value.
 
-
-def _doubts(likelihood: Likelihood, fit: Fit, p: float | None) -> Iterator[str]:
+    The state knows how far counting moves it, so that no later solve calls it entangled on less.
+    """
     counts = likelihood.counts
+    p, noise, source = None, 2.0, "the lack of a number of events"
+    if counts.has_statistics:
+        states, deviances = refits(likelihood, fit, seed)
+        distances = abs(np.linalg.eigvalsh(states - fit.factor @ fit.factor.conj().T)).sum(axis=1)
+        p, noise = p_value(fit.deviance, deviances), float(np.quantile(distances, level))
+        source = "its counting noise"
+    part = (0,) if len(counts.dims) > 1 else ()
+    return State(fit.factor, counts.dims, part, counts.notes, 0.0, noise, source), p
+
+
+def _doubts(likelihood: Likelihood, fit: Fit, p: float | None) -> tuple[list[str], Counts | None]:
+    """The warnings, and the counts in a convention that fits far better, if there is one."""
+    doubts = []
     if p is not None and p < POOR_FIT:
-        yield (
+        doubts.append(
             f"The data scatter more than counting explains: the deviance is {fit.deviance:.0f}. "
             "The interval covers counting noise only, and not drift or a wrong setting."
         )
     if fit.deviance < _FAR_BETTER or (p is not None and p > 0.05):
-        return
-    others = []
+        return doubts, None
+    fits = [
+        (most_likely(Likelihood(other, likelihood.pulse)).deviance, words, method, other)
+        for words, method, other in _other_conventions(likelihood.counts)
+    ]
+    deviance, words, method, other = min(fits)
+    if deviance > min(fit.deviance - _FAR_BETTER, fit.deviance / 2):
+        return doubts, None
+    doubts.append(
+        f"The data fit far better with {words}: the deviance falls from {fit.deviance:.0f} to "
+        f"{deviance:.0f}. If that is your convention, estimate counts.{method}."
+    )
+    return doubts, other
+
+
+def _other_conventions(counts: Counts) -> Iterator[tuple[str, str, Counts]]:
+    """Each in words, as the call that makes it, and as counts."""
     if counts.has_bits:
-        others.append(
-            ("the bits in the other order", "with_bits_reversed()", counts.with_bits_reversed())
-        )
+        yield "the bits in the other order", "with_bits_reversed()", counts.with_bits_reversed()
     # The other sign on every side only conjugates the state, so side 0 of two is as side 1.
     for side in range(1 if len(counts.dims) == 2 else 0, len(counts.dims)):
         words = f"the other sign of R, or of Y, on subsystem {side}"
-        others.append((words, f"with_r_and_l_swapped({side})", counts.with_r_and_l_swapped(side)))
-    deviance, words, method = min(
-        (most_likely(Likelihood(other, likelihood.pulse)).deviance, words, method)
-        for words, method, other in others
-    )
-    if deviance < min(fit.deviance - _FAR_BETTER, fit.deviance / 2):
-        yield (
-            f"The data fit far better with {words}: the deviance falls from {fit.deviance:.0f} to "
-            f"{deviance:.0f}. If that is your convention, estimate counts.{method}."
-        )
+        yield words, f"with_r_and_l_swapped({side})", counts.with_r_and_l_swapped(side)
 
 
 def _verdict(interval: tuple[float, float] | None, measure: Measure) -> str | None:
     if measure.quantity != "entanglement" or measure.maximise:
         return None
-    if interval and interval[0] > _ZERO:
+    if interval and interval[0] > ZERO:
         return "entangled"
-    return "separable" if interval and interval[1] <= _ZERO and measure.bipartite else "undecided"
+    return "separable" if interval and interval[1] <= ZERO and measure.bipartite else "undecided"

@@ -12,6 +12,8 @@ from ..results import Result
 from .counts import Counts
 
 POOR_FIT = 1e-3
+#: Values that differ by less are taken to be the same.
+ZERO = 1e-8
 _NO_EVENTS = (
     "The data do not say how many events there were, so there is no interval. Give whole counts, "
     "as they were measured, or a standard error for each Pauli value."
@@ -39,6 +41,8 @@ class Estimate:
         How badly the state misses the rows, and what it expects for each.
     doubts
         What the call warned of: a poor fit, and any convention that fits far better.
+    better_counts
+        The counts in that convention, or None.
     """
 
     counts: Counts
@@ -50,6 +54,7 @@ class Estimate:
     deviance: float
     fitted: np.ndarray
     doubts: tuple[str, ...]
+    better_counts: Counts | None
 
     @property
     def state(self) -> State:
@@ -71,11 +76,20 @@ class Estimate:
         """The `doubts`, and each convention that was taken."""
         return *self.doubts, *self.counts.notes, *([] if self.interval else [_NO_EVENTS])
 
+    def allows(self, value: float) -> bool:
+        """Whether the interval holds this value."""
+        return not self.interval or self.interval[0] - ZERO <= value <= self.interval[1] + ZERO
+
+    @property
+    def decimals(self) -> int:
+        """How many are worth showing."""
+        width = self.interval[1] - self.interval[0] if self.interval else 1.0
+        return min(max(3, 1 - math.floor(math.log10(width or 1.0))), 8)
+
     @property
     def facts(self) -> dict[str, str]:
         """The findings in words, by name."""
-        width = self.interval[1] - self.interval[0] if self.interval else 1.0
-        digits = min(max(3, 1 - math.floor(math.log10(width or 1.0))), 8)
+        digits = self.decimals
         facts = {"Most likely": f"{self.value:z.{digits}f} {self.unit}".rstrip()}
         if self.interval and self.fit is not None:
             # Rounded outwards, and so that a lower end above zero does not read as zero.

@@ -28,10 +28,11 @@ PANELS = {
     "RoofPanel": (lambda **o: rw.RoofPanel(START, picture="ball", **o), "angle"),
     "SolverPanel": (lambda **o: rw.SolverPanel(START, settings=QUICK, **o), "scrub"),
     "SweepPanel": (lambda **o: rw.SweepPanel("decohered_bell", [0.1, 0.2], **o), "parameters"),
+    "CountsPanel": (lambda **o: rw.CountsPanel(family="decohered_bell", **o), "parameters"),
     "Explorer": (lambda **o: rw.Explorer(tab="hjw", **o), None),
     "Exercise": (lambda **o: rw.Exercise(START, **o), None),
 }
-SOLVING = [name for name in PANELS if name != "Exercise"]
+SOLVING = [name for name in PANELS if name not in ("Exercise", "CountsPanel")]
 
 
 @pytest.fixture
@@ -131,6 +132,7 @@ def test_a_recording_puts_back_all_that_a_panel_remembers(open_panel, name, tmp_
     offered, vary = {
         "StatePanel": (["x"], {"x": [0.1]}),
         "SolverPanel": (["unit"], ["unit"]),
+        "CountsPanel": (["shots"], {"shots": [30]}),
         "SweepPanel": (["unit"], ["unit"]),
         "Explorer": (["state"], {"x": [0.1]}),
     }.get(name, (["angle"], {"angle": [20]}))

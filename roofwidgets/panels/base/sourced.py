@@ -9,6 +9,8 @@ from ...density.dimensions import plain_keep, plain_part
 from ...states.family import Family
 from ...states.sources import named_family
 from ...sweeps.problem import INTAKE_OPTIONS
+from ...tomography.counts import Counts
+from ...tomography.estimation import most_likely_state
 
 _CUT = ("keep", "part")
 
@@ -18,6 +20,7 @@ class SourcedState:
     """A state, and `whole`, which is the same before any subsystem is traced out.
 
     `family` is None for a single state. `reading` holds the dims, part, keep and repair.
+    `counts` are those whose most likely state it is, if any.
     """
 
     state: State
@@ -25,14 +28,16 @@ class SourcedState:
     family: Family | None = None
     values: dict[str, Any] = field(default_factory=dict)
     reading: dict[str, Any] = field(default_factory=dict)
+    counts: Counts | None = None
 
     @classmethod
     def of(cls, given: Any, measure: Any = None, **reading: Any) -> "SourcedState":
-        """One state, read with these options and for this measure."""
+        """One state, or the fit to some counts, read with these options and for this measure."""
         reading = {name: value for name, value in reading.items() if value is not None}
         uncut = ReadOptions(reading.get("dims"), repair=reading.get("repair"), measure=measure)
-        whole = state_of(given, uncut)
-        return cls(whole, whole, reading=reading).cut(
+        counts = given if isinstance(given, Counts) else None
+        whole = state_of(most_likely_state(counts) if counts else given, uncut)
+        return cls(whole, whole, reading=reading, counts=counts).cut(
             reading.get("keep"), reading.get("part"), measure
         )
 
@@ -56,6 +61,11 @@ class SourcedState:
             return uncut.cut(self.reading.get("keep"), self.reading.get("part"), measure)
         except StateError:
             return uncut
+
+    @property
+    def counts_of_state(self) -> Counts | None:
+        """The counts, unless a subsystem is traced out or the dims are not theirs."""
+        return self.counts if self.counts and self.counts.dims == self.state.dims else None
 
     @property
     def sides(self) -> tuple[list[int], list[int]]:

@@ -176,7 +176,8 @@ class Explorer(FamilyPanel):
             name, details = family.label, "" if movable else ", ".join(listed)
         else:
             layout = self.state.layout_for(self._measure)
-            name, details = "Your own state", f"rank {self.state.rank}, {layout}"
+            name = "The fit to your counts" if self._sourced.counts else "Your own state"
+            details = f"rank {self.state.rank}, {layout}"
         self._caption.value = f"<b>{markup.escape(name)}</b>&ensp;{markup.escape(details)}"
 
     def _show_value(self, _change: Any = None) -> None:

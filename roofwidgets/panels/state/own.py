@@ -14,11 +14,13 @@ from ...density import ReadOptions, State, StateError, StateWarning, state_of
 from ...density.cutoff import CUTOFF_NOTE
 from ...density.errors import StackError
 from ...density.reading import Reading
-from ...io.files import reading_of, state_of_reading
+from ...io.files import reading_of, state_of_reading, state_or_counts
 from ...measures import MEASURES, Measure
+from ...tomography.counts import Counts
 from ...widgets import markup
 from ...widgets.controls import dropdown, int_slider, set_visible, stack
 from ...widgets.script import ScriptWidget, script
+from ..base.sourced import SourcedState
 
 # Jupyter's server closes a websocket on a message above 10 MiB.
 MAX_UPLOAD_BYTES = 8 * 2**20
@@ -32,10 +34,11 @@ _REPAIRS = [("none", ""), ("nearest state", "nearest"), ("clip eigenvalues at 0"
 
 
 class PasteBox(ScriptWidget):
-    """A box to paste or upload into. Its message has a name, a size and any bytes that fit."""
+    """A box to paste, drop or upload into. It sends a name, a size and any bytes that fit."""
 
     _esm = script("panels/state/paste.js")
     text = traitlets.Unicode().tag(sync=True)
+    label = traitlets.Unicode("A ket or a density matrix").tag(sync=True)
     placeholder = traitlets.Unicode(_EXAMPLES).tag(sync=True)
     limit = traitlets.Int(MAX_UPLOAD_BYTES).tag(sync=True)
 
@@ -63,11 +66,11 @@ class OwnState(w.VBox):
         self._measure = MEASURES["formation"]
         #: What the report is about, unless it is an error.
         self._reported: tuple[str, State] | None = None
-        self._source: Callable[[ReadOptions], State] | None = None
+        self._source: Callable[[ReadOptions], State | Counts] | None = None
 
-    def hold(self, state: State, name: str) -> None:
-        """Take a state that is already checked. Only its cut is left to choose."""
-        self._source, self._name = functools.partial(state_of, state), name
+    def hold(self, state: State, name: str, counts: Counts | None) -> None:
+        """Take a checked state, with any counts behind it. Only its cut is left to choose."""
+        self._source, self._name = lambda options: counts or state_of(state, options), name
         self.dims.value = self.part.value = ""
         self._forget_choices()
         self.origin = name
@@ -107,14 +110,16 @@ class OwnState(w.VBox):
             set_visible(self.index, False)
             return state
 
-        self._source = source
+        self._source = lambda options: state_or_counts(
+            lambda: source(options), content, name or "", self.variable.value or None
+        )
 
     def _forget_choices(self) -> None:
         self.variable.value, self.index.value = "", 0
         set_visible(self.variable, False)
         set_visible(self.index, False)
 
-    def read(self, measure: Any) -> State | None:
+    def read(self, measure: Any) -> SourcedState | None:
         """The state that the input and the controls make. If none, the report says why."""
         if self._source is None:
             return None
@@ -122,9 +127,12 @@ class OwnState(w.VBox):
             dims, part, repair = _integers(self.dims), _integers(self.part), self.repair.value
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", StateWarning)  # The notes repeat them.
-                state = self._source(
+                found = self._source(
                     ReadOptions(dims, part, repair=repair or None, measure=measure)
                 )
+                is_counts = isinstance(found, Counts)
+                cut = {"dims": dims, "part": part, "measure": measure} if is_counts else {}
+                sourced = SourcedState.of(found, **cut)
         except StateError as error:
             self._reported = None
             if "variable=" in str(error):
@@ -132,11 +140,12 @@ class OwnState(w.VBox):
             self.report.value = markup.note(f"Could not read {self._name}. {error}", "error")
             self.report.value += markup.soft(f"Still showing {self.origin}.")
             return None
+        state = sourced.state
         if any("from among" in note for note in state.notes):
             set_visible(self.variable, True)
         self.origin = self._name
-        self._report(f"Read {self._name}", state)
-        return state
+        self._report(f"{'Fitted the counts in' if is_counts else 'Read'} {self._name}", state)
+        return sourced
 
     def _report(self, lead: str, state: State) -> None:
         self._reported = lead, state

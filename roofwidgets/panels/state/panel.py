@@ -17,14 +17,15 @@ from ...publish.inputs import Input
 from ...results import Progress, Result
 from ...solver.history import CUT_SHORT, StopReason
 from ...states.catalogue import FAMILIES
+from ...tomography.counts import Counts
 from ...widgets import markup
 from ...widgets.controls import button, column, dropdown, row, set_choices, set_class, set_visible
 from ...widgets.export import Copy, figure_download
 from ...widgets.plot import Plot
 from ...widgets.runner import PAGE_LOCK, Request
+from ..base.estimating import estimate_for
 from ..base.family_panel import FamilyPanel
 from ..base.follower import Follower
-from ..base.sourced import SourcedState
 from ..base.subject import Problem
 from . import summary
 from .cut import CutControls
@@ -55,7 +56,7 @@ class StatePanel(FamilyPanel):
     ----------
     state
         A state of your own: anything that `as_state` takes. Or a function of keywords that returns
-        one, the result of a qutip solver, or a list of states.
+        one, the result of a qutip solver, a list of states, or `Counts`.
     sliders
         For a function, each parameter's ``(min, max)``, ``(min, max, step)`` or list of choices.
     family
@@ -170,7 +171,8 @@ class StatePanel(FamilyPanel):
                     del self.controls[name]
             elif chosen.whole is not self._held:
                 is_given = chosen is self._subject.own and chosen.state is not self._drawn[0]
-                self._own.hold(chosen.whole, "the state you gave" if is_given else "the last state")
+                name = "the state you gave" if is_given else "the last state"
+                self._own.hold(chosen.whole, name, chosen.counts)
                 self._held = chosen.whole
         self._own.describe_for(self._measure)
         self._code.text = f"import roofwidgets as rw\n\n{summary.code_of(chosen)}"
@@ -212,9 +214,9 @@ class StatePanel(FamilyPanel):
         self._read()
 
     def _read(self) -> None:
-        if state := self._own.read(self.measure):
-            self._held = state
-            self._subject.change(sourced=SourcedState.of(state))
+        if sourced := self._own.read(self.measure):
+            self._held = sourced.whole
+            self._subject.change(sourced=sourced)
 
     # Showing it
 
@@ -237,6 +239,9 @@ class StatePanel(FamilyPanel):
         def work(request: Request) -> None:
             if shown != self._drawn:
                 request.publish(self._draw, shown, *_pictures(*shown))
+            if counts := problem.sourced.counts_of_state:
+                self._estimate(request, counts, problem)
+                return
             try:
                 result = self._solve(request, problem)
             except Exception:
@@ -274,6 +279,17 @@ class StatePanel(FamilyPanel):
         return self._follower.follow(
             state, request, on_draft, on_step, measure=measure, base=problem.base
         )
+
+    def _estimate(self, request: Request, counts: Counts, problem: Problem) -> None:
+        """Show the interval of counts, in place of the bounds of their most likely state."""
+
+        def show_stage(stage: str) -> None:
+            self._show_answer(summary.headline(self._measure, "", stage))
+
+        if found := estimate_for(request, counts, problem, show_stage):
+            request.publish(self._show_answer, summary.estimate_facts(found))
+            request.publish(self.set_trait, "result", found.result)
+            self._fill_in(request)
 
     def _has_slid_from(self, problem: Problem) -> bool:
         """Whether nothing but the values of the parameters has changed since `problem`."""

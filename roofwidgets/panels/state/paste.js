@@ -1,4 +1,4 @@
-// A box to paste into and a button to upload with. Sizes are checked here, in the browser,
+// A box to paste or drop into, and a button to upload with. Sizes are checked here, in the browser,
 // because a message that is too large would close the websocket.
 
 import { addHtml } from "../../widgets/dom.js";
@@ -10,7 +10,7 @@ export function render({ model, el }) {
   const read = addHtml(el, "button", { class: `${look} mod-primary` }, "Read");
   const upload = addHtml(el, "button", { class: look }, "Upload a file…");
   const picker = addHtml(el, "input", { type: "file", hidden: "" });
-  box.setAttribute("aria-label", "A ket or a density matrix");
+  box.setAttribute("aria-label", model.get("label"));
   box.dataset.lmSuppressShortcuts = "true";
 
   const textSize = () => new Blob([JSON.stringify(box.value)]).size;
@@ -36,6 +36,18 @@ export function render({ model, el }) {
     const file = picker.files?.[0];
     if (file) await send(file.name, file);
     picker.value = ""; // So that the same file, once mended, can be picked again.
+  };
+  el.ondragover = event => {
+    if (!event.dataTransfer?.types.includes("Files")) return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  el.ondrop = async event => {
+    const file = event.dataTransfer?.files[0];
+    if (!file) return;
+    event.preventDefault(); // The browser would leave the page and open the file.
+    event.stopPropagation();
+    await send(file.name, file);
   };
   model.on("change:text", showText);
   showText();

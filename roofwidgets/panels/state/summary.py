@@ -1,7 +1,7 @@
 """What the state panel writes about a state and its roof."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -12,13 +12,14 @@ from ...measures import Measure
 from ...results import Result
 from ...results.summary import DRAFT_DECIMALS
 from ...solver.history import StopReason
+from ...tomography.findings import Estimate
 from ...widgets import markup
 from ..base.follower import draft_text
 from ..base.sourced import SourcedState
 from .cut import has_cuts
 
 _MOST_ENTRIES_IN_CODE = 1024
-_PASTE = "Paste a ket or a density matrix and press Read, or upload a file."
+_PASTE = "Paste a ket, a density matrix or counts and press Read, or upload a file."
 _VERDICTS = {
     "entangled": "Proven entangled across the cut.",
     "separable": "Separable across the cut: the solver found a mixture of product states.",
@@ -99,6 +100,19 @@ def draft_facts(draft: Result, measure: Measure) -> str:
         remark = f"{_VERDICTS[draft.verdict]} {remark}"
     tiles = _known(draft, DRAFT_DECIMALS) | {"estimated error": "not checked"}
     return _answer(draft, measure, remark, tiles)
+
+
+def estimate_facts(found: Estimate, more: Mapping[str, str] | None = None) -> str:
+    """What counts say, with `more` tiles. Their verdict comes from the interval."""
+    (_, value), *tiles = found.facts.items()
+    remark = "Of the most likely state. The interval is a statistical estimate, not a proof."
+    if found.interval is None:
+        remark = f"Of the most likely state. {found.notes[-1]}"
+    return (
+        headline(found.result.ensemble.measure, value, remark)
+        + markup.facts({**dict(tiles), **(more or {})})
+        + markup.note(" ".join(found.doubts), "warning")
+    )
 
 
 def _known(result: Result, decimals: int = 6) -> dict[str, str]:

@@ -1,0 +1,1 @@
+"""Counts, read or simulated, with their state and interval."""
