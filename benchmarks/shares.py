@@ -1,7 +1,8 @@
 """The share of the entanglement of formation that `certify` proves, and what that costs.
 
 ``python -m benchmarks.shares [--seconds S] [--only WORD] [named] [models] [growth]`` prints those
-tables, or all three. A proof ends early once it has 99.99% of the value.
+tables, or all three. A proof ends early once it has 99.99% of the value. Limits and times are in
+seconds of CPU, so other work on the machine changes them little.
 """
 
 import argparse
@@ -12,6 +13,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
@@ -34,10 +36,11 @@ NAMED: dict[str, Callable[[], Any]] = {
     **{f"Horodecki, a = {a}": lambda a=a: states.horodecki(a) for a in (0.1, 0.3, 0.5)},
 }
 #: Each side's dimension, and the rank.
-GROWTH = [(3, 4), (4, 4), (6, 4), (8, 4), (4, 8), (4, 16), (6, 12)]
+GROWTH = [(3, 4), (4, 4), (6, 4), (8, 4), (12, 4), (4, 8), (4, 16), (6, 12)]
 TITLES = "Rank", "Value", "After the solve", "To 90%, s", "To 99%, s", "Proven", "Seconds", "MB"
 
 
+@patch("time.perf_counter", time.process_time)
 def measured(result: rw.Result, seconds: float, enough: float) -> list[str]:
     """The cells of one proof, which must have a fresh process for its peak of memory."""
     started, reached = time.perf_counter(), {}
@@ -65,6 +68,7 @@ def percent(result: rw.Result) -> str:
     return f"{np.floor(1e4 * result.lower_bound / result.value) / 100:.2f}%"
 
 
+@patch("time.perf_counter", time.process_time)
 def table(makers: dict[str, Callable[[], Any]], seconds: float, enough: float, only: str) -> None:
     head("State", *TITLES)
     for name, make in makers.items():

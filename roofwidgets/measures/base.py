@@ -71,11 +71,13 @@ class Measure(ABC):
     batch = math.inf
     #: Is known to be concave in the Schmidt weights, for up to this many. A proof rests on that.
     concave_up_to: float = 0
+    #: Is exactly the von Neumann entropy of one side, so that a sum of squares can prove its roof.
+    is_side_entropy = False
 
     def __init_subclass__(cls) -> None:
         # Bounds, closed forms and proofs go by these, and a parent's need not hold for its child.
         defaults = {"name": "custom", "label": f"convex roof of {cls.__name__}", "concave_up_to": 0}
-        defaults["latex_formula"] = ""
+        defaults |= {"latex_formula": "", "is_side_entropy": False}
         for attribute in defaults.keys() - vars(cls).keys():
             setattr(cls, attribute, defaults[attribute])
 

@@ -97,6 +97,7 @@ class Formation(SchmidtMeasure):
     latex_formula = r"-\sum_n q_n \log q_n"
     label = "entanglement of formation"
     concave_up_to = math.inf
+    is_side_entropy = True
     entropic = True
 
     def of_weights(self, schmidt: np.ndarray, smoothing: float) -> tuple[np.ndarray, np.ndarray]:

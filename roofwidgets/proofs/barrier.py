@@ -5,7 +5,7 @@ Schur complement P. L-BFGS raises tr P + μ ln det(body), so every step is a pro
 tr P nears its goal. The search goes in legs, each in coordinates that suit the M of its start.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,8 @@ from .quadrature import Rule
 from .squares import Certificate, entropy_form, magnitudes, margin
 
 _MEMORY = 20
-_STEPS_FOR_EACH_WEIGHT = 10
+# A change of μ makes the memory of L-BFGS a little wrong, so a long leg has few.
+_LEAST_STEPS_FOR_EACH_WEIGHT, _WEIGHTS_IN_A_LEG = 10, 12
 
 
 class _Point(NamedTuple):
@@ -42,7 +43,7 @@ class Barrier:
         point = self._evaluate(self._layout.pack(self._matrix), 0.0)
         self.height = point.height if point else -np.inf
 
-    def leg(self, steps: int) -> Iterator[None]:
+    def leg(self, steps: int, has_time: Callable[[], bool] = lambda: True) -> Iterator[None]:
         """Take up to so many steps, and pause after each evaluation."""
         layout = self._layout
         try:
@@ -63,8 +64,9 @@ class Barrier:
             return self._evaluate(start + (moves @ (scales * position)).view(start.dtype), weight)
 
         position, memory = np.zeros(len(scales)), _Memory(len(scales))
+        period = max(_LEAST_STEPS_FOR_EACH_WEIGHT, steps // _WEIGHTS_IN_A_LEG)
         for step in range(steps):
-            if step % _STEPS_FOR_EACH_WEIGHT == 0:
+            if step % period == 0:
                 weight = self._weight
                 if (trial := at(position, weight)) is None:
                     return
@@ -83,6 +85,8 @@ class Barrier:
             position += way
             memory.add(way, before - slope)
             self.height = point.height
+            if not has_time():
+                break
         lower = layout.split((moves @ (scales * position)).view(start.dtype))
         changes = self._turned([_mirrored(part) for part in lower], np.linalg.inv(frame))
         self._matrix = [old + new for old, new in zip(self._matrix, changes, strict=True)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..blocks import StateBlock
 from ..measures import Measure
-from ..measures.schmidt import Formation, SchmidtMeasure
+from ..measures.schmidt import SchmidtMeasure
 from ..solver.accuracy import Accuracy
 from ..solver.history import Monitor
 from ..solver.landscape import Landscape
@@ -31,7 +31,7 @@ _THOROUGH = Accuracy.within(1e-13)
 
 def has_proof(block: StateBlock, measure: Measure) -> bool:
     """Whether a cover applies, or the sum of squares, which is for the entropy alone."""
-    return type(measure) is Formation or has_cover(block, measure)
+    return measure.is_side_entropy or has_cover(block, measure)
 
 
 def has_cover(block: StateBlock | Block, measure: Measure) -> bool:
@@ -60,6 +60,8 @@ class BlockProof:
         self.block, self._measure = block, cast(SchmidtMeasure, measure)
         self._rng = np.random.default_rng(seed)
         self.plane = np.zeros((len(block.tensor),) * 2, dtype=complex)
+        #: Whether it ended with a larger problem in view, for which there was no time.
+        self.lacks_time = False
         self._proving_work = 0.0
         self._rows = rows
         self._monitor = Monitor([block], on_pulse=lambda _: clock.check_time())
@@ -112,6 +114,7 @@ class BlockProof:
             if self.upper - ladder.bound <= width:
                 return
             yield
+        self.lacks_time = ladder.lacks_time
 
     def _cover(self, span: Span, search: Search, mixer: np.ndarray, width: float) -> Iterator[None]:
         """Refine the ensemble, take its tangent plane, and lower that until a cover holds."""

@@ -229,7 +229,8 @@ def _narrow(
         return stop.reason
     except KeyboardInterrupt:
         return StopReason.INTERRUPTED
-    return StopReason.ITERATIONS
+    lacks_time = any(proof.lacks_time for proof in proofs)
+    return StopReason.MAX_TIME if lacks_time else StopReason.ITERATIONS
 
 
 def _with_proofs(result: Result, proofs: list[BlockProof], scale: float, started: float) -> Result:

@@ -50,6 +50,8 @@ class Ladder:
         self._heads = Heads(span)
         self.plane = np.zeros((len(span.coordinates),) * 2, dtype=complex)
         self.work = 0.0
+        #: Whether the last choice of a rung found only those that would take too long.
+        self.lacks_time = False
         self._steps = 0
 
     @property
@@ -93,12 +95,10 @@ class Ladder:
         """The most hopeful of the next cheapest rungs that there is time to climb."""
         reached = max(self.bound, last.hope if last else 0.0)
         steps = min(max(self._steps, _RUNG_STEPS), 2 * _LONGEST_LEG) if last else _FIRST_LEG
-        better = [
-            rung
-            for rung in rungs
-            if rung.hope > reached + _WORTHWHILE * max(value - reached, 0.0)
-            and rung.cost * steps < self._work_left()
-        ]
+        worthwhile = reached + _WORTHWHILE * max(value - reached, 0.0)
+        hopeful = [rung for rung in rungs if rung.hope > worthwhile]
+        better = [rung for rung in hopeful if rung.cost * steps < self._work_left()]
+        self.lacks_time = bool(hopeful) and not better
         if not better:
             return None
         most = max(_GROWTH * last.cost if last else _FIRST_COST, min(rung.cost for rung in better))
@@ -121,13 +121,16 @@ class Ladder:
             before = barrier.height
             affordable = 0.8 * self._work_left() / rung.cost - _LEG_OVERHEAD
             steps = int(max(_FIRST_LEG, min(length, affordable)))
-            for _ in barrier.leg(steps):
+            if affordable < length / 3:
+                # Caution keeps room for later steps, and few are left.
+                barrier.caution /= 3
+            for _ in barrier.leg(steps, lambda: self._work_left() > _LEG_OVERHEAD / 2 * rung.cost):
                 self.work += rung.cost
                 yield
             if barrier.height > self.bound and (found := barrier.certificate()):
                 yield
-                plane = self._span.restricted(coordinates @ found.plane.T @ coordinates.conj().T)
-                plane -= LOSS * np.eye(len(plane))
+                plane = coordinates @ found.plane.T @ coordinates.conj().T
+                plane = self._span.restricted(plane - LOSS * np.eye(len(plane)))
                 if plane.trace().real > self.bound and holds(found, sectors.tensor):
                     self.plane = plane.astype(complex)
             self.work += _LEG_OVERHEAD * rung.cost

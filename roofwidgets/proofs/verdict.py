@@ -42,6 +42,6 @@ def ceiling_of(result: Result) -> float:
 
 def _entropy(result: Result) -> float:
     ensemble = result.ensemble
-    if ensemble.measure.name == "formation":
+    if ensemble.measure.is_side_entropy:
         return ensemble.average * math.log2(ensemble.base)
     return ensemble.probabilities @ entanglement_of(ensemble.state, ensemble.mixer, "formation", 2)
