@@ -127,7 +127,7 @@ def quiet_estimate(
 
 
 def check_level(level: Any) -> None:
-    if not isinstance(level, Real) or not 0 < level < 1:
+    if not isinstance(level, Real) or not 0 < float(level) < 1:
         raise ValueError(f"level={level!r:.60}: level must lie between 0 and 1, as 0.95 does.")
 
 

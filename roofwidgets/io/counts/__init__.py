@@ -19,6 +19,7 @@ from .tables import read_table
 MAX_BYTES = 2**25
 _MAX_TABLE_CHARACTERS = 2**21
 _MOST_TITLES = 200
+_MOST_FIELDS_IN_A_ROW = 10
 # A whole cell such as 1 528 can only be one number, unlike 1,528 and 1.528.
 _SPACED_THOUSANDS = re.compile(r"""(?m)(?<=[;,\t"])\d{1,3}(?:[ ']\d{3}){1,4}(?=[;,\t"]|$)""")
 
@@ -37,10 +38,11 @@ def counts_of(
     found = content if isinstance(content, str) else text_or_cells(content, name, variable)
     if isinstance(found, str):
         if re.match(r"[\s\ufeff]*+(?:\[\s*+)?\{", found):
+            check_size([], found.count(":") // _MOST_FIELDS_IN_A_ROW)
             return _read_document(_document(found.lstrip("\ufeff")), kets, window)
         _check_length(found, _MAX_TABLE_CHARACTERS)
         text = plain_characters(found)
-        check_size([], text.count("\n") - _MOST_TITLES)
+        check_size([], max(map(text.count, "\n[")) - _MOST_TITLES)
         if kwiat.is_script(text):
             return kwiat.read_script(text, window)
         found = split_table(_SPACED_THOUSANDS.sub(lambda cell: re.sub(r"\D", "", cell[0]), text))

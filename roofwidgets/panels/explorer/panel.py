@@ -187,6 +187,8 @@ class Explorer(FamilyPanel):
         shown = result or source._draft
         if shown or source.error:
             value = summary.value_text(shown, self._measure) if shown else "no value"
+            if result and self._sourced.counts:
+                value = markup.amount(result.value, result.unit, digits=3)
             self._value.value = f'<b class="rw-value">{markup.escape(value)}</b>'
         set_class(self._value, "rw-stale", not (shown or source.error))
 
