@@ -180,8 +180,8 @@ CLAIMS = {
     """,
     "12": """
         mixture, mixed_up = shown[:2]
+        mixture.repeat(20)
         for mixture.shots in (100, 100_000):
-            mixture.repeat(20)
             assert mixture.wait() and sum(each.value > 1e-8 for each in mixture.estimates) >= 19
             assert sum(each.verdict == "undecided" for each in mixture.estimates) >= 18
         assert 8 < widths[100] / widths[10_000] < 12 and 0.25 < widths[100] < 0.35

@@ -83,8 +83,8 @@ class Estimate:
     @property
     def decimals(self) -> int:
         """How many are worth showing."""
-        width = self.interval[1] - self.interval[0] if self.interval else 1.0
-        return min(max(3, 1 - math.floor(math.log10(width or 1.0))), 8)
+        width = self.interval[1] - self.interval[0] if self.interval else 0.0
+        return max(3, 1 - math.floor(math.log10(width))) if width > ZERO else 3
 
     @property
     def facts(self) -> dict[str, str]:

@@ -50,8 +50,8 @@ def test_shots_are_moved_and_files_are_uploaded_and_dropped(stage, tmp_path):
     expect(pile.locator(".errorbar")).to_have_count(21)
     slider = page.get_by_role("slider", name="shots per basis")
     slider.press("End")
-    assert expect_interval_of(rw.Counts.simulate(source, 100_000)) < wide / 20
-    expect(pile.locator(".errorbar")).to_have_count(1)
+    assert expect_interval_of(rw.Counts.simulate(source, 100_000, seed=20)) < wide / 20
+    expect(pile.locator(".errorbar")).to_have_count(21)
 
     counts = rw.Counts.simulate(source, 700, seed=4)
     upload(page, tmp_path / "run.csv", table_of(counts))

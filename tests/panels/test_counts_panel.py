@@ -23,7 +23,7 @@ def send(box, data, name="run.json"):
     box._handle_custom_msg({"name": name, "size": len(data)}, [data])
 
 
-def test_repeats_pile_up_until_the_experiment_changes(make, rho):
+def test_repeats_pile_up_until_the_source_changes(make, rho):
     panel = make(rw.CountsPanel, rho, seed=5)
     panel.repeat(3)
     assert len({found.value for found in panel.estimates}) == 4
@@ -33,9 +33,11 @@ def test_repeats_pile_up_until_the_experiment_changes(make, rho):
     assert sorted([*held.x, *missed.x]) == [1, 2, 3, 4]
     wide = panel.estimates[0]
     panel.shots = 12_345
-    (narrow,) = panel.estimates
+    narrow, _, _, _ = panel.estimates
     assert np.ptp(narrow.interval) < np.ptp(wide.interval) / 8
     assert panel.controls["shots"].value == 12_345 == sum(panel._bars.figure.data[0].y) / 9
+    panel.family = "werner"
+    assert len(panel.estimates) == 1
 
 
 def test_an_interval_that_misses_is_drawn_and_counted_so(make, rho):
@@ -93,7 +95,7 @@ def test_newer_shots_overtake_a_pile(make, rho):
     panel.repeat(200)
     panel.shots = 1000
     assert panel.wait(60)
-    assert [found.counts.values.sum() for found in panel.estimates] == [9000]
+    assert [found.counts.values.sum() for found in panel.estimates] == [9000] * 21
 
 
 def test_the_explorer_takes_counts_and_claims_no_proof(make, rho, distance):

@@ -99,7 +99,7 @@ class CountsPanel(FamilyPanel):
         super().__init__(state, family, values, sliders, _FAMILIES[0], **options)
         self.shots = shots
         #: What the estimates are of, and how many have been asked for.
-        self._piled: Any = None
+        self._piled: tuple[Any, Any] = None, None
         self._wanted = 1
 
         self._menu = self._control("family", dropdown("Source", []), self._choose_source)
@@ -202,7 +202,10 @@ class CountsPanel(FamilyPanel):
         problem, shots = self._problem, self.shots
         self._runner.abandon()
         if self._piled != (problem, shots):
-            self._piled, self._wanted = (problem, shots), 1
+            # A pile that is run again with other shots can be seen to shrink.
+            is_same_source = self._piled[0] is problem
+            self._wanted = min(self._wanted, 1 + _MANY) if is_same_source else 1
+            self._piled = problem, shots
             self.set_trait("estimates", ())
             self.set_trait("result", None)
             set_class(self._findings, "rw-stale", True)
