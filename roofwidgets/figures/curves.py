@@ -30,6 +30,12 @@ _NO_ESTIMATE = {
     "y": 0.11,
     "yanchor": "middle",
 }
+_WITHOUT_ERRORS = {
+    "xaxis": {"anchor": "y"},
+    "yaxis": {"domain": [0, 1]},
+    "yaxis2": {"visible": False},
+    "annotations": [],
+}
 _BARE = {"showgrid": False, "zeroline": False, "tickmode": "auto"}
 _EXTRA_LOOKS = (
     (style.PURPLE, "dashdot"),
@@ -86,9 +92,17 @@ def curves_figure(
         legend={"traceorder": "normal"},
         showlegend=True,
         annotations=[_NO_ESTIMATE] if _are_all_unchecked(curves) else [],
+        meta={"printed": _WITHOUT_ERRORS},
         uirevision=f"{title} {quantity} {unit} {_span(curves)}",
         **right,
     )
+
+
+def without_errors(figure: go.Figure) -> go.Figure:
+    """Take the strip of errors out of a `curves_figure`."""
+    figure.data = [trace for trace in figure.data if trace.meta != style.SCREEN_ONLY]
+    figure.layout.annotations = []
+    return figure.update_layout(_WITHOUT_ERRORS)
 
 
 def timeline_figure(curve: Curve, parameter: str, quantity: str, unit: str, now: int) -> go.Figure:
@@ -114,7 +128,9 @@ def timeline_figure(curve: Curve, parameter: str, quantity: str, unit: str, now:
             style.escape(parameter), zeroline=False, fixedrange=True, **_span([curve])
         ),
         yaxis={"fixedrange": True, **_HEIGHT},
-        shapes=[mark | {"line": {"color": style.VERMILION, "width": 1.5}}],
+        shapes=[
+            mark | {"name": style.SCREEN_ONLY, "line": {"color": style.VERMILION, "width": 1.5}}
+        ],
         showlegend=False,
         margin={"l": 36},
     )
@@ -149,6 +165,7 @@ def _curve_traces(
             "name": name,
             "y": np.maximum(y, SMALLEST_ERROR),
             "yaxis": "y2",
+            "meta": style.SCREEN_ONLY,
             "mode": "markers",
             "marker": marker | {"size": 4} | look,
             "hovertemplate": f"{name}: %{{y:.1e}}<extra></extra>",
@@ -284,6 +301,7 @@ def ring(x: Any, y: float) -> Trace:
     return {
         "type": "scatter",
         "name": "chosen state",
+        "meta": style.SCREEN_ONLY,
         "showlegend": False,
         "x": [style.escape(x) if isinstance(x, str) else x],
         "y": [y],

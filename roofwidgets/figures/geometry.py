@@ -224,7 +224,7 @@ def shortfall(scenery: Scenery, ensemble: Ensemble) -> go.Figure:
     bent = gap.max() > _VISIBLE_GAP
     fill = {"fill": "tozeroy", "fillcolor": style.faded(style.GREY, 0.16)}
     line = {"color": style.GREY, "width": 2}
-    top = max(1.15 * float(gap.max()), 1e-3)
+    top = max(1.3 * float(gap.max()), 1e-3)
     here = float(np.linalg.norm(scenery.pole) ** 2)
     present = ensemble.probabilities > _VISIBLE_WEIGHT
     mark = {"line": {"color": style.INK, "dash": "dot"}, "text": ["", "ρ"]}
@@ -241,11 +241,14 @@ def shortfall(scenery: Scenery, ensemble: Ensemble) -> go.Figure:
             showlegend=True,
         ),
     ]
-    title = "Magnified: the curve above the roof" if bent else "The curve is the roof"
+    # The curve leaves the roof over a short stretch only, and the plot is given to that.
+    first, last = scenery.overlaps[gap > _VISIBLE_GAP][[0, -1]] if bent else (0, 1)
+    margin = (0.25 if bent else 0.02) * float(last - first)
+    title = "Magnified: the band's edge above the roof" if bent else "The curve is the roof"
     return style.figure(
         traces,
         title={"text": title},
-        xaxis=_overlap_axis(scenery) | {"range": [-0.02, 1.02]},
+        xaxis=_overlap_axis(scenery) | {"range": [float(first) - margin, float(last) + margin]},
         yaxis=measure_axis(ensemble, "difference")
         | {"range": [-0.05 * top, top], "fixedrange": True},
         legend={"x": 0.02, "y": 0.98, "yanchor": "top"},

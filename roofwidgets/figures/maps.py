@@ -138,12 +138,17 @@ def cuts_figure(
         layout["annotations"].append({"text": note, "showarrow": False} | corner)
         here = axis.position(axis.values[places[side]])
         line = {"type": "line", "line": {"color": style.GREY, "width": 1}, "y0": 0, "y1": 1}
+        line["name"] = style.SCREEN_ONLY
         layout["shapes"].append(line | {"xref": x, "x0": here, "x1": here, "yref": f"{y} domain"})
     return style.figure(traces, showlegend=False, uirevision=str(layout), **layout)
 
 
 def _cross(x: float, y: float) -> list[dict[str, Any]]:
-    line = {"type": "line", "line": {"color": _CURSOR_COLOUR, "width": 1}}
+    line = {
+        "type": "line",
+        "name": style.SCREEN_ONLY,
+        "line": {"color": _CURSOR_COLOUR, "width": 1},
+    }
     return [
         line | {"x0": x, "x1": x, "yref": "y domain", "y0": 0, "y1": 1},
         line | {"y0": y, "y1": y, "xref": "x domain", "x0": 0, "x1": 1},

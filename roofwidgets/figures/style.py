@@ -30,6 +30,10 @@ PHASE_KEY = {"positive": VIOLET, "negative": PHASES[0], "+i": PHASES[3], "−i":
 INK = "#777778"
 PAPER = "#fffffe"
 
+# A saved picture leaves out each trace with this `meta` and each shape with this `name`. It also
+# applies the changes to the layout that stand in ``layout.meta["printed"]``.
+SCREEN_ONLY = "screen"
+
 CLEAR = "rgba(0,0,0,0)"
 GRID = "rgba(128,128,128,0.2)"
 AXIS = "rgba(128,128,128,0.6)"

@@ -1,6 +1,7 @@
 // Replays a recording. page.py puts this in the page, and calls `play`.
 
 import { addHtml } from "../widgets/dom.js";
+import { Address } from "./player_address.js";
 import { CONTROLS, showFixed } from "./player_controls.js";
 import { Grid } from "./player_grid.js";
 import { RecordedModel, packedBytes } from "./player_model.js";
@@ -48,7 +49,8 @@ class Player {
   constructor(element, recording) {
     this.element = element;
     this.recording = recording;
-    this.grid = new Grid(recording.tree, (wasPressed) => this.draw(wasPressed));
+    this.address = new Address(element);
+    this.grid = new Grid(recording.tree, this.address, (wasPressed) => this.draw(wasPressed));
     /** @type {Map<number, any>} */
     this.expanded = new Map();
     /** @type {Map<string, View>} */
@@ -110,7 +112,7 @@ class Player {
         element.className = `widget-box ${first.look}`;
         return { element, show: ({ children }) => arrange(element, this.elementsOf(children)) };
       case "script":
-        return this.script(element, first.traits);
+        return this.script(element, first);
       case "fixed":
         element.className = "rw-fixed";
         return { element, show: (part) => showFixed(element, part) };
@@ -136,16 +138,25 @@ class Player {
 
   /**
    * @param {HTMLElement} element
-   * @param {Record<string, any>} traits
+   * @param {Part} first
    * @returns {View}
    */
-  script(element, { _esm: source, _css: sheet }) {
+  script(element, { key, traits: { _esm: source, _css: sheet } }) {
     const model = new RecordedModel();
+    const drag = `drag${key}`;
+    model.linked = this.address.get(drag)?.split("_").map(Number);
+    model.link = (numbers) => this.address.set(drag, numbers.map((each) => +each.toFixed(6)).join("_"));
     if (sheet) addStyle(sheet);
     const loading = this.modules.get(source) ?? import(URL.createObjectURL(new Blob([source], { type: "text/javascript" })));
     this.modules.set(source, loading);
     loading.then((module) => module.default.render({ model, el: element }));
-    return { element, show: ({ traits }) => model.show(traits, this.wasPressed) };
+    /** @param {Part} part */
+    const show = ({ traits }) => {
+      // Another scene takes the place of what the reader had dragged.
+      if ("scene" in model.recorded && (this.wasPressed || traits.scene !== model.recorded.scene)) this.address.set(drag, null);
+      model.show(traits, this.wasPressed);
+    };
+    return { element, show };
   }
 }
 

@@ -54,17 +54,28 @@ function indexIn(fork, wanted) {
     return Number.isFinite(number) ? 2 + (fork.edges ?? []).filter((edge) => edge < number).length : 1;
   }
   if (wanted === undefined) return fork.start;
-  const index = fork.kind === "Slider" ? nearest(fork.values, wanted) : fork.values.indexOf(wanted);
+  // What comes from the page's address is text.
+  const index = fork.kind === "Slider" ? nearest(fork.values, Number(wanted)) : fork.values.map(String).indexOf(`${wanted}`);
   return index < 0 ? fork.start : index;
+}
+
+/**
+ * A link carries a view, but neither a typed answer nor a press of Check.
+ * @param {Fork} fork
+ */
+function isLinked({ kind }) {
+  return kind !== "Entry" && kind !== "CheckButton";
 }
 
 export class Grid {
   /**
    * @param {Tree} tree
+   * @param {import("./player_address.js").Address} address
    * @param {(wasPressed: boolean) => void} onChange
    */
-  constructor(tree, onChange) {
+  constructor(tree, address, onChange) {
     this.tree = tree;
+    this.address = address;
     this.onChange = onChange;
     /** By name, so that a choice holds in every step and tab that has it. */
     this.wanted = new Map();
@@ -83,7 +94,7 @@ export class Grid {
       let name = fork.name;
       while (path.has(name)) name += "'";
       path.set(name, fork);
-      const index = indexIn(fork, this.wanted.get(name));
+      const index = indexIn(fork, this.wanted.get(name) ?? (isLinked(fork) ? this.address.get(name) : undefined));
       const choose = (/** @type {unknown} */ value) => this.choose(path, name, fork, value);
       if (fork.kind !== "Unused") fork.keys.forEach((key, place) => roles.set(key, { fork, place, index, choose }));
       tree = fork.branches[index] ?? /** @type {Tree} */ (fork.branches[0]);
@@ -100,8 +111,12 @@ export class Grid {
   choose(path, name, fork, value) {
     for (const [other, { kind }] of path) if (kind === "CheckButton") this.wanted.delete(other);
     const suffix = name.slice(fork.name.length);
-    for (const other of fork.resets ?? []) this.wanted.delete(other + suffix);
+    for (const other of fork.resets ?? []) {
+      this.wanted.delete(other + suffix);
+      this.address.set(other + suffix, null);
+    }
     this.wanted.set(name, value);
+    if (isLinked(fork)) this.address.set(name, value);
     this.onChange(fork.kind === "Buttons");
   }
 }

@@ -25,6 +25,10 @@ export class RecordedModel {
   recorded = {};
   /** @type {Map<string, Set<() => void>>} */
   listeners = new Map();
+  /** @type {number[] | undefined} Where the link that opened the page says that a drawing was dragged to. */
+  linked = undefined;
+  /** @type {((numbers: number[]) => void) | undefined} Puts such numbers into the page's address. */
+  link = undefined;
 
   /** @param {string} name */
   get(name) {

@@ -178,15 +178,17 @@ class Sweep:
         problem = self._problem.refining(starts).proving(certify)
         return Sweep(problem, how, run(problem, how, finished))
 
-    def figure(self, parameter: str | None = None) -> "Figure":
+    def figure(self, parameter: str | None = None, *, errors: bool = True) -> "Figure":
         """A curve over its closed form or between its bounds, or the heat map of two axes.
 
         Parameters
         ----------
         parameter
             The name to write on the horizontal axis.
+        errors
+            Whether a curve has the strip of its errors below it.
         """
-        from ..figures.curves import curves_figure
+        from ..figures.curves import curves_figure, without_errors
         from ..figures.maps import map_figure
 
         samples, names = self._samples, self._samples.grid.names
@@ -198,7 +200,8 @@ class Sweep:
         title = names[0] if parameter is None else parameter
         if isinstance(samples, Curve):
             self._with("bounds", "reference")
-            return curves_figure([samples], title, self._quantity, self.unit)
+            figure = curves_figure([samples], title, self._quantity, self.unit)
+            return figure if errors else without_errors(figure)
         return map_figure(self._with("verdict"), (title, names[1]), self._quantity, self.unit)
 
     def to_csv(self, path: str | os.PathLike) -> None:

@@ -191,6 +191,26 @@ export function isRecorded(model) {
 }
 
 /**
+ * In a recording, keep where a drawing has been dragged to in the page's address.
+ * @param {Model} model
+ * @param {number[]} numbers
+ */
+export function keepInLink(model, numbers) {
+  /** @type {any} */ (model).link?.(numbers);
+}
+
+/**
+ * Those numbers, if the address that opened the page held so many.
+ * @param {Model} model
+ * @param {number} count
+ * @returns {number[] | null}
+ */
+export function fromLink(model, count) {
+  const numbers = /** @type {any} */ (model).linked;
+  return numbers?.length === count && numbers.every(Number.isFinite) ? numbers : null;
+}
+
+/**
  * Have the browser download a file.
  * @param {string} filename
  * @param {BlobPart[]} parts

@@ -33,6 +33,16 @@ class Download(ScriptWidget):
         self.send({"filename": self.filename}, [self.contents()])
 
 
+class PictureButtons(ScriptWidget):
+    """Buttons that save their panel's pictures as SVG or PNG. The page makes the file."""
+
+    _esm = script("widgets/picture_buttons.js")
+    stem = traitlets.Unicode().tag(sync=True)
+
+    def __init__(self, stem: str) -> None:
+        super().__init__(stem=stem, _dom_classes=["rw-picture-buttons"])
+
+
 class Copy(ScriptWidget):
     """Shows `text`, with a button that copies it."""
 

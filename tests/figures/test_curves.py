@@ -29,6 +29,12 @@ def test_points_lie_over_the_closed_form_with_their_error_below():
     assert "ebits" in figure.layout.yaxis.title.text
 
 
+def test_a_figure_for_print_leaves_out_the_errors():
+    figure = rw.sweep(rw.states.werner, [0.4, 0.7, 1]).figure(errors=False)
+    assert traces(figure).keys() == {"solver", "closed form"}
+    assert figure.layout.yaxis.domain == (0, 1) and figure.layout.xaxis.anchor == "y"
+
+
 def test_without_a_formula_the_band_spans_the_bounds_and_breaks_at_a_failure():
     with pytest.warns(RuntimeWarning):
         curve = rw.sweep(lambda seed: rw.states.random([2, 3], 2, seed), [0, 1, -1, 3])

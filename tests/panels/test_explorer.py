@@ -89,6 +89,7 @@ def test_an_example_from_a_tab_gets_its_name_and_its_sliders(make):
     press(explorer.panels["roof"], "Bell mixture")
     assert explorer.state is explorer.panels["roof"].state
     assert "Mixture of Bell states" in explorer._caption.value
+    assert "cut 2 × 2, subsystems 0 | 1" in explorer._caption.value
     assert len(of_class(explorer, "rw-sliders").children) == 4
 
 

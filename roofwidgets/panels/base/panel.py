@@ -20,7 +20,7 @@ from ...states.family import value_text
 from ...widgets import markup
 from ...widgets.activity import Activity
 from ...widgets.controls import Fold, descendants, discard, dropdown, toolbar
-from ...widgets.export import Download
+from ...widgets.export import Download, PictureButtons
 from ...widgets.kernel_watch import KernelWatch
 from ...widgets.runner import PAGE_LOCK
 from ...widgets.script import Style
@@ -205,7 +205,8 @@ class Panel(Publishable):
         shared = [self.controls[name] for name in ("measure", "unit")]
         folds = [Fold("Advanced", *advanced, *(each for each in shared if each not in placed))]
         if exports:
-            folds.append(self._control("export", Fold("Export", *exports)))
+            pictures = PictureButtons(type(self).__name__.removesuffix("Panel").lower())
+            folds.append(self._control("export", Fold("Export", pictures, *exports)))
         top = [Style(), self._hint, self._activity.error_line, KernelWatch(self)]
         self.children = [*top, *body, toolbar(self._activity.keep_going, *folds)]
         for download in exports:

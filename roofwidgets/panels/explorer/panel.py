@@ -169,16 +169,16 @@ class Explorer(FamilyPanel):
         movable = self.tab not in ("state", "sweep")
         with self._quietly():
             self._sliders.show(family if movable else None, self._subject.slider_values)
-        if family:
-            listed = (
+        details = [] if family else [f"rank {self.state.rank}"]
+        if family and not movable:
+            details += [
                 f"{_symbol(p.label)} = {value_text(values[p.name])}" for p in family.parameters
-            )
-            name, details = family.label, "" if movable else ", ".join(listed)
-        else:
-            layout = self.state.layout_for(self._measure)
-            name = "The fit to your counts" if self._sourced.counts else "Your own state"
-            details = f"rank {self.state.rank}, {layout}"
-        self._caption.value = f"<b>{markup.escape(name)}</b>&ensp;{markup.escape(details)}"
+            ]
+        layout = self.state.layout_for(self._measure)
+        details.append(f"cut {layout}" if self._measure.bipartite else layout)
+        own = "The fit to your counts" if self._sourced.counts else "Your own state"
+        name = markup.escape(family.label if family else own)
+        self._caption.value = f"<b>{name}</b>&ensp;{markup.escape(', '.join(details))}"
 
     def _show_value(self, _change: Any = None) -> None:
         source = self.panels["state"]

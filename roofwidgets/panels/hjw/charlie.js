@@ -3,7 +3,7 @@
 
 import { Dial } from "./charlie_dial.js";
 import { distance, drawMatrix, mixture } from "./charlie_matrix.js";
-import { addButton, addHtml, amount, follow, redraw, subscript, update } from "../../widgets/dom.js";
+import { addButton, addHtml, amount, follow, fromLink, keepInLink, redraw, subscript, update } from "../../widgets/dom.js";
 import { unhurried } from "../../widgets/handle.js";
 
 /**
@@ -128,6 +128,7 @@ class CharlieView {
     this.sent = (this.model.get("move")?.count ?? 0) + 1;
     this.model.set("move", { count: this.sent, angle: this.angle });
     this.model.save_changes();
+    keepInLink(this.model, [this.angle]);
   }
 
   /** Take the kernel's word, unless it only repeats the page's own move. */
@@ -210,7 +211,9 @@ export function render({ model, el }) {
   let view = null;
   return follow(model, ["scene", "setup"], () => {
     if (!model.get("scene") || !model.get("setup")) return;
+    const linked = view ? null : fromLink(model, 1);
     view ??= new CharlieView(model, el);
     view.listen();
+    if (linked && view.setup.circle.length) view.turn(linked[0]);
   });
 }

@@ -5,7 +5,7 @@ import { ViewFromAbove } from "./disc_above.js";
 import { averageOf, bearing, chord, heightAt, onRim, placeForRho } from "./disc_geometry.js";
 import { Readout } from "./disc_readout.js";
 import { ViewFromSide } from "./disc_side.js";
-import { addButton, addHtml, amount, follow } from "../../widgets/dom.js";
+import { addButton, addHtml, amount, follow, fromLink, keepInLink } from "../../widgets/dom.js";
 import { unhurried } from "../../widgets/handle.js";
 
 /** @typedef {import("./disc_geometry.js").Member} Member */
@@ -111,6 +111,12 @@ class DiscView {
     const count = (this.model.get("move")?.count ?? 0) + 1;
     this.model.set("move", { count, rho: this.scene.rho, direction: this.direction });
     this.model.save_changes();
+    keepInLink(this.model, [this.scene.rho.x, this.scene.rho.y, this.direction]);
+  }
+
+  openLink() {
+    const [x, y, direction] = fromLink(this.model, 3) ?? [];
+    if (Math.hypot(x, y) < 1) this.move(this.model.get("pinned") ? this.scene.rho : { x, y }, direction);
   }
 
   release() {
@@ -161,11 +167,13 @@ export function render({ model, el }) {
   const stops = [
     follow(model, ["scene", "table"], () => {
       if (!model.get("scene") || !model.get("table")) return;
+      const isFirst = !view;
       view ??= new DiscView(model, el);
       const isNewDisc = view.table !== model.get("table") || !view.above.backdrop.firstChild;
       view.listen();
       if (isNewDisc) view.drawAll();
       else view.draw();
+      if (isFirst) view.openLink();
     }),
     follow(model, ["solver"], () => view?.draw()),
   ];
