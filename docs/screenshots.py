@@ -38,6 +38,14 @@ rw.Predict(
     reveal=rw.StatePanel(family="werner", values={"p": 0.4}, controls=["p"]),
 )
 """
+SHEET = """
+import ipywidgets
+sheet = rw.AnswerSheet("week1.json")
+rw.Predict("Is the singlet entangled?", ["Yes", "No"], sheet=sheet)
+why = rw.Explain("Why is $E_F$ a minimum?", "It must be 0 for a mixture of products.", sheet=sheet)
+why.text = "A source would not spend more than it has to."
+ipywidgets.VBox([why, sheet]).add_class("rw-panel")
+"""
 PRESSED = {"charlie": "1,000 shots", "predict": "separable", "counts": "Repeat 20 times"}
 PICTURES = {
     "run": RUN,
@@ -55,6 +63,7 @@ PICTURES = {
     "counts": "rw.CountsPanel(family='decohered_bell', values={'b': 0.5, 'x': 0})",
     "exercise": "rw.Exercise(rw.states.werner, between=(0, 1), event='birth', parameter='p')",
     "predict": PREDICT,
+    "sheet": SHEET,
 }
 PASTED = "0.50  0     0     0.42\n0     0.03  0     0\n0     0     0.04  0\n0.42  0     0     0.45"
 

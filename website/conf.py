@@ -32,8 +32,6 @@ nb_execution_timeout = 600
 nb_execution_raise_on_error = True
 nb_merge_streams = True
 nb_output_stderr = "warn"
-nb_code_prompt_show = "Show the code, which gives the answer away"
-nb_code_prompt_hide = "Hide the code"
 # Other widgets would need a CDN, so they show as text.
 nb_ipywidgets_js: dict[str, Any] = {}
 nb_mime_priority_overrides = [("html", "application/vnd.jupyter.widget-view+json", None)]

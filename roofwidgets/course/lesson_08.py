@@ -15,8 +15,8 @@ prediction_1 = partial(
     {
         "Equal members again": "That is best only where the least entanglement is a convex "
         "function of F. For qutrits it is not, near F = 1.",
-        "Two kinds of entangled member": "Press Best. The second plot magnifies the gap between "
-        "the least entangled pure states and the roof, and the members go to its two ends.",
+        "Two kinds of entangled member": "Near F = 1 the least entangled kets lie a little above "
+        "the roof. The second plot magnifies that bump, and the members stand at its two ends.",
         "Products, and Φ itself": "A straight line from the products up to Φ passes far above "
         "the roof.",
     },
@@ -25,7 +25,7 @@ prediction_1 = partial(
 
 task_1 = partial(
     Explain,
-    "Task 1. Explain the best ensemble from the shape of the grey band's lower edge.",
+    "Task 1. Explain the best ensemble from the bump in the grey band's lower edge.",
     "Near $F = 1$ the edge of the band bends downwards: it is concave. A straight line "
     r"between two of its points then passes below it, so a mixture of $|\Phi\rangle$ itself, "
     r"which has $\log_2 3 = 1.585$ ebits, with states of 1.252 ebits beats any ensemble of "

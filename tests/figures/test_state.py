@@ -85,3 +85,15 @@ def test_escaped_text_holds_no_markup():
 def test_a_narrowed_basis_names_one_number_of_kets():
     basis = narrowed(shown_basis(rw.as_state(rw.states.random([6, 40], rank=2))))
     assert basis.note == "reduced from 6 × 40 to 6 × 12; the 12 most populated kets"
+
+
+@pytest.mark.parametrize("degrees", [45, 90, 135])
+@pytest.mark.parametrize("shares", [(0.11, 0.79, 0.1), (0.29, 0.67, 0.04)], ids=["red", "green"])
+def test_conjugate_phases_differ_in_lightness_for_an_eye_that_lacks_one_colour(degrees, shares):
+    wheel = np.array([list(bytes.fromhex(each[1:])) for each in style.PHASES]) / 255
+
+    def luminance(phase):
+        colour = [np.interp(phase, np.linspace(-180, 180, 5), channel) for channel in wheel.T]
+        return np.power(colour, 2.2) @ shares
+
+    assert luminance(-degrees) > 2 * luminance(degrees)

@@ -36,6 +36,13 @@ def answer_all(sheet, predict, poll, explain, number, threshold, mixing):
     assert not threshold.check() and mixing.check()
 
 
+def test_a_sheet_that_is_made_again_offers_what_older_questions_save(tmp_path):
+    older = rw.Explain("Why?", "So.", sheet=rw.AnswerSheet(tmp_path / "answers.json"))
+    again = rw.AnswerSheet(tmp_path / "answers.json")
+    older.text = "Mine."
+    assert [each["answer"] for each in again._view.contents["answers"]] == ["Mine."]
+
+
 @pytest.mark.parametrize("source", ["just now", "version 1"])
 def test_every_kind_of_question_comes_back_as_it_was_left(make, tmp_path, source):
     path = tmp_path / "answers.json"

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import traitlets
 
@@ -15,6 +16,9 @@ from ...teaching.answers import Answer, Sheet, read_sheet, write_sheet
 from ...widgets.controls import discard
 from ...widgets.runner import PAGE_LOCK
 from ...widgets.script import ScriptWidget, Style, script
+
+# A cell that is run again makes a second sheet, while older questions still save through the first.
+_SHEETS: "WeakSet[AnswerSheet]" = WeakSet()
 
 
 class _Progress(ScriptWidget):
@@ -100,6 +104,8 @@ class AnswerSheet(Publishable):
         traitlets.link((self, "name"), (self._view, "name"))
         traitlets.dlink((self, "error"), (self._view, "trouble"))
         self.observe(self._on_name, "name")
+        if self._has_file:
+            _SHEETS.add(self)
 
     @property
     def answers(self) -> list[Answer]:
@@ -162,6 +168,10 @@ class AnswerSheet(Publishable):
         if sheet.to_dict() != before or not self.path.exists():
             write_sheet(self.path, sheet)
         self._sheet, self._unsaved = sheet, []
+        for other in list(_SHEETS):
+            if other is not self and other.path == self.path and not other._unsaved:
+                other._sheet = Sheet(sheet.name, dict(sheet.answers))
+                other._show()
 
     def _show(self) -> None:
         self.name = self._sheet.name
