@@ -31,6 +31,7 @@ def climb(
     active, reach, rises = np.arange(len(here)), np.ones(len(here)), np.zeros(len(here))
     inverses = (_Matrices if here.shape[1] <= tuning.LONGEST_DENSE else _Updates)(*here.shape)
     newton = inverses.times(slope)
+    rays = np.empty((len(here), here.shape[1] // 2), dtype=np.complex64)
     for step in range(1, tuning.FULL_CLIMB + 1):
         yield ratios
         top = max(float(ratios.max()), 0.0)
@@ -41,7 +42,7 @@ def climb(
         if not going.any():
             return
         if step % tuning.THINNING_SPAN == 0:
-            rays = rays_of(points.view(complex))
+            rays[active] = rays_of(here.view(complex))
             going[going] = ~_behind_another(active[going], rays, ratios, same_hill)
             is_culled = step % tuning.CULLING_SPAN == 0 and step >= tuning.FIRST_CULLING
             if is_culled and going.sum() > tuning.CROWD:
@@ -76,7 +77,6 @@ def _behind_another(
     active: np.ndarray, rays: np.ndarray, ratios: np.ndarray, same_hill: float
 ) -> np.ndarray:
     """Which active points are next to a higher one, and so on a hill that is taken."""
-    rays = rays.astype(np.complex64)
     leaders = np.arange(len(rays))
     if len(rays) > tuning.THRONG:
         # In a throng, hills lie far apart, and the highest points mark nearly all that are taken.
