@@ -215,12 +215,15 @@ class Search:
         self, landscape: Landscape, refined: Refined, final: bool, is_last: Passes
     ) -> Check:
         """A round's check. A final answer needs a wide one, or the hills that one has mapped."""
+        if landscape.rank < self.landscape.rank:
+            # What a head's check misses, that of the whole spectrum finds.
+            return self._check(landscape, refined, False, is_last, tuning.BRIEF_CLIMB)
         if not final or self._mapped_at - refined.value < tuning.MAP_HOLDS_FOR:
             return self._check(landscape, refined, False, is_last)
         few, many = (check_starts(landscape, len(refined.mixer), wide) for wide in (False, True))
         if few == many or (many < tuning.MUCH_WIDER * few and self._patience < tuning.POLISH_COST):
             return self._check(landscape, refined, True, is_last)
-        cheap = self._check(landscape, refined, False, is_last, tuning.CLIMB_BEFORE_WIDE)
+        cheap = self._check(landscape, refined, False, is_last, tuning.BRIEF_CLIMB)
         if not is_last(cheap):
             return cheap
         if cheap.is_ridged():

@@ -199,8 +199,8 @@ DEAR_CLIMB = 40
 #: The least steps of a climb that only has to find members to add.
 SHORTEST_CLIMB = 20
 STEPS_BETWEEN_LOOKS = 10
-#: The steps that a cheap check must pass before a wide one begins, and the least when time is up.
-CLIMB_BEFORE_WIDE = 30
+#: The steps that a check must pass if another will follow, and the least when time is up.
+BRIEF_CLIMB = 30
 HURRIED_CLIMB = 8
 #: Half the starts first take so many steps on kinks that are rounded over these widths.
 ROUNDED_STEPS = 16
