@@ -79,9 +79,9 @@ def plane_caption(ensemble: Ensemble, plane: Plane | None) -> str:
     side = "above" if ensemble.measure.maximise else "below"
     text = (
         f"Each ket stands at its {ket_label(ensemble.measure)} and at its mean of one operator, W. "
-        "That mean is the same for every ensemble of ρ, so the average stays on the dotted line. The "
-        "blue line is a plane, seen from its edge, on which the two are equal. Faint members may "
-        "lie outside the picture."
+        "That mean is the same for every ensemble of ρ, so the average stays on the dotted line. "
+        "The blue line is a plane, seen from its edge, on which the two are equal. Faint members "
+        "may lie outside the picture."
     )
     if plane is None:
         return text
