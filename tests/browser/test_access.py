@@ -28,6 +28,7 @@ OTHERS = [
     "rw.HJWPanel(step='charlie')",
     "rw.RoofPanel(picture='disc')",
     "rw.SweepPanel('dephased_qubits', {'t': [0, 1], 'c': [0.5, 1]})",
+    "rw.CountsPanel()",
     "sheet = rw.AnswerSheet('access.json')",
     "rw.Predict('Which?', ['$a$', 'b'], sheet=sheet)",
     "rw.Explain('Why?', 'Because.', sheet=sheet)",
