@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..solver.symmetry import Span
+from . import newton
 from .barrier import Barrier
 from .heads import LOSS, Head, Heads
 from .quadrature import fitted_rule
-from .squares import holds
+from .squares import Certificate, holds
 
 #: The real numbers in the blocks of M. The search and the check hold about 30 copies of them.
 MOST_NUMBERS = 3.5e6
@@ -117,6 +118,18 @@ class Ladder:
         barrier = Barrier(sectors, rule, goal)
         self.work += _SETUP_WORK
         self._steps, length, stalls = 0, _FIRST_LEG, 0
+        newton_work = newton.work(barrier.layout)
+
+        def leg(steps: int, cost: float) -> Iterator[None]:
+            for _ in barrier.leg(steps, lambda: self._work_left() > _LEG_OVERHEAD / 2 * rung.cost):
+                self.work += cost
+                yield
+            if barrier.height > self.bound and (found := barrier.certificate()):
+                yield
+                self._offer(found, sectors.tensor, coordinates)
+            self.work += _LEG_OVERHEAD * rung.cost
+            yield
+
         while True:
             before = barrier.height
             affordable = 0.8 * self._work_left() / rung.cost - _LEG_OVERHEAD
@@ -124,28 +137,35 @@ class Ladder:
             if affordable < length / 3:
                 # Caution keeps room for later steps, and few are left.
                 barrier.caution /= 3
-            for _ in barrier.leg(steps, lambda: self._work_left() > _LEG_OVERHEAD / 2 * rung.cost):
-                self.work += rung.cost
-                yield
-            if barrier.height > self.bound and (found := barrier.certificate()):
-                yield
-                plane = coordinates @ found.plane.T @ coordinates.conj().T
-                plane = self._span.restricted(plane - LOSS * np.eye(len(plane)))
-                if plane.trace().real > self.bound and holds(found, sectors.tensor):
-                    self.plane = plane.astype(complex)
-            self.work += _LEG_OVERHEAD * rung.cost
+            yield from leg(steps, rung.cost)
             self._steps += steps
-            yield
             width = max(value - barrier.height, 1e-12)
             left = (goal - barrier.height) / width
             # What doubling the steps so far would close of the width, at the last leg's pace.
             pace = (barrier.height - before) / width * self._steps / steps
             is_slow = not pace > 0.1 and self._steps > _FEWEST_STEPS
-            if is_slow:
-                barrier.caution /= 2
             stalls = stalls + 1 if not pace > 0.02 else 0
             is_outgrown = left < 0.4 or is_slow
             if stalls > 3 or (is_outgrown and self._next(rungs, rung, value)):
                 return left
+            if newton_work < min(self._steps * rung.cost, self._work_left() / 2):
+                break
+            if is_slow:
+                barrier.caution /= 2
             longest = min(_LONGEST_LEG, max(_USUAL_LEG, _LEG_WORK / rung.cost))
             length = int(min(max(self._steps, 2 * _FIRST_LEG), longest))
+
+        # The plain steps have by now cost as much as a leg with the whole second derivative.
+        barrier.uses_newton, before = True, -np.inf
+        while barrier.height - before > 0.03 * width and newton_work < self._work_left():
+            before, barrier.caution = barrier.height, barrier.caution / 2
+            yield from leg(newton.STEPS, newton_work / newton.STEPS)
+            width = max(value - barrier.height, 1e-12)
+        return (goal - barrier.height) / width
+
+    def _offer(self, found: Certificate, tensor: np.ndarray, coordinates: np.ndarray) -> None:
+        """Keep a head's plane if it is the highest so far, and passes the check."""
+        plane = coordinates @ found.plane.T @ coordinates.conj().T
+        plane = self._span.restricted(plane - LOSS * np.eye(len(plane)))
+        if plane.trace().real > self.bound and holds(found, tensor):
+            self.plane = plane.astype(complex)

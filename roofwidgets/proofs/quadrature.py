@@ -46,7 +46,8 @@ class Rule(NamedTuple):
 
 def touching(points: np.ndarray) -> Rule:
     """The Gauss rule whose g touches −x ln x at these x, and is below it elsewhere."""
-    roots = np.sqrt(_MASSES)
+    # With the largest point first, each column has its weight in a new place, and no digits cancel.
+    roots, points = np.sqrt(_MASSES), np.sort(points)[::-1]
     basis = np.linalg.qr(roots[:, None] / np.cumprod(_POINTS[:, None] + points, axis=1))[0]
     nodes, vectors = np.linalg.eigh(basis.T @ (_POINTS[:, None] * basis))
     return Rule(nodes, (roots @ basis @ vectors) ** 2)

@@ -50,6 +50,11 @@ def test_the_overshoot_is_above_the_truth_in_28_digits_and_near_it(points, spoil
     assert worst <= rule.overshoot() <= 1.01 * float(worst) + 1e-6
 
 
+def test_a_rule_touches_the_entropy_at_many_small_points():
+    points = np.exp([-11.2, -10, -8.3, -7.7, -7.6, -7.1, -2, -0.8])
+    assert touching(points).per_weight(points) == pytest.approx(-np.log(points), abs=1e-8)
+
+
 @pytest.mark.parametrize("name", STATES)
 def test_the_form_is_the_sum_of_fractions(name):
     tensor, rng = sectors_of(name).tensor, np.random.default_rng(0)
@@ -71,6 +76,19 @@ def test_the_size_of_a_problem_is_known_before_it_is_built(name):
         built = Layout(heads.sectors(head)[0], 2).sizes
         assert np.sum(built**2) <= np.sum((head.corners + 2 * head.bodies) ** 2)
     assert np.sum(built**2) == np.sum((head.corners + 2 * head.bodies) ** 2)
+
+
+def test_the_whole_second_derivative_gains_what_plain_steps_cannot():
+    value, heights = rw.eof(STATES["charge"](), base=np.e), []
+    for uses_newton in (False, True):
+        barrier = Barrier(sectors_of("charge"), touching(np.array([1e-3, 0.5])), value)
+        list(barrier.leg(100))
+        barrier.uses_newton = uses_newton
+        for _ in range(3):
+            list(barrier.leg(25))
+        assert holds(barrier.certificate(), sectors_of("charge").tensor)
+        heights.append(barrier.height / value)
+    assert 1 - heights[1] < (1 - heights[0]) / 2
 
 
 def test_a_plane_that_is_a_little_higher_anywhere_is_refused(proven):
