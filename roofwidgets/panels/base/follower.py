@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...density import State
+from ...proofs.certificate import briefly_proven
 from ...results import Progress, Result
 from ...results.summary import DRAFT_DECIMALS
 from ...roof import solve
@@ -69,6 +70,14 @@ class Follower:
                 on_draft(draft)
                 request.pause(_SECONDS_TO_REST)
         return None if request.stale else self.digits(state, callback=stops, **options)
+
+
+def proven_at_rest(result: Result, request: Request) -> Result:
+    """The result after a brief proof, which waits for the control to rest and ends if it moves."""
+    request.pause(_SECONDS_TO_REST)
+    if request.stopped or not request.in_background:
+        return result
+    return briefly_proven(result, lambda: request.stopped)
 
 
 def draft_text(draft: Result) -> str:

@@ -15,7 +15,6 @@ from ...figures import geometry as drawings
 from ...figures import style
 from ...figures.witness import clearances, edge_view
 from ...measures import Measure
-from ...proofs.certificate import briefly_proven
 from ...publish.frames import LIVE_ONLY
 from ...publish.inputs import Buttons, Input, Selector
 from ...results import Ensemble, Result
@@ -36,6 +35,7 @@ from ...widgets import markup
 from ...widgets.controls import button, row, set_choices, set_visible, stack, toolbar
 from ...widgets.plot import Plot
 from ...widgets.runner import Request
+from ..base.follower import proven_at_rest
 from ..base.sourced import SourcedState, family_state
 from ..mixing import MixingPanel
 from .disc import DiscView
@@ -257,11 +257,9 @@ class RoofPanel(MixingPanel):
             return
         # The plane that a solve may bring is only meant to clear zero.
         request.publish(keep, plane_of(result, estimated=True))
-        if request.in_background and not result.draft:
+        if not result.draft:
             # With its cheap bound gone, the proof gives a witness even where that bound is higher.
-            proof = briefly_proven(
-                replace(result, lower_bound=0.0, plane=None), lambda: request.stopped
-            )
+            proof = proven_at_rest(replace(result, lower_bound=0.0, plane=None), request)
             if proof.plane is not None and proof.lower_bound > _CLOSE_PROOF * proof.value:
                 request.publish(keep, plane_of(proof))
 

@@ -12,7 +12,7 @@ import traitlets
 from ...density import State
 from ...figures.state import density_matrix, spectrum
 from ...measures import resolve
-from ...proofs.certificate import SECONDS, briefly_proven, prove
+from ...proofs.certificate import prove
 from ...publish.inputs import Input
 from ...results import Progress, Result
 from ...solver.history import CUT_SHORT, StopReason
@@ -25,7 +25,7 @@ from ...widgets.plot import Plot
 from ...widgets.runner import PAGE_LOCK, Request
 from ..base.estimating import estimate_for
 from ..base.family_panel import FamilyPanel
-from ..base.follower import Follower
+from ..base.follower import Follower, proven_at_rest
 from ..base.subject import Problem
 from . import summary
 from .cut import CutControls
@@ -44,8 +44,6 @@ _SECONDS_BEFORE_PROGRESS = 0.3
 _SECONDS_FOR_THE_CURVE = 2.0
 _SECONDS_OF_A_DRAFT = 1.5
 _SECONDS_BEFORE_STOP = 0.5
-# Longer than a beat of Play.
-_SECONDS_BEFORE_PROOF = 0.3
 _CONTROLS = {"family", "presets", "parameters", "play", "cut", "prove", "measure", "unit", "export"}
 
 
@@ -307,11 +305,9 @@ class StatePanel(FamilyPanel):
         if result.reference or not request.in_background:
             return
         self._timeline.fill(request, draft=True, seconds=_SECONDS_FOR_THE_CURVE)
-        request.pause(_SECONDS_BEFORE_PROOF)
-        if not request.stopped:
-            proof = briefly_proven(result, lambda: request.stopped)
-            if proof.lower_bound > result.lower_bound:
-                request.publish(self._show_result, proof)
+        proof = proven_at_rest(result, request)
+        if proof.lower_bound > result.lower_bound:
+            request.publish(self._show_result, proof)
 
     def _fill_in(self, request: Request) -> None:
         """Solve for the curve and for the map of pairs, as far as they are not yet known."""
@@ -321,7 +317,7 @@ class StatePanel(FamilyPanel):
         self._timeline.fill(request, draft=False)
 
     def _prove(self) -> None:
-        result, width = self.result, self._proof.width
+        result, width, seconds = self.result, self._proof.width, self._proof.seconds
         if result is None:
             return
         self._proof.begin(result)
@@ -331,7 +327,7 @@ class StatePanel(FamilyPanel):
                 request.stream(self._show_bounds, lower, upper, request.seconds)
                 return request.stopped
 
-            proof = prove(result, width, SECONDS, report)
+            proof = prove(result, width, seconds, report)
             # A proof that is cut short takes nothing from a search that had converged.
             if proof.stop_reason is not StopReason.CONVERGED:
                 proof = replace(proof, stop_reason=result.stop_reason)

@@ -4,7 +4,7 @@ import math
 
 import ipywidgets as w
 
-from ...proofs.certificate import WIDTH, reason_against, why_no_proof
+from ...proofs.certificate import SECONDS, WIDTH, reason_against, why_no_proof
 from ...results import Result
 from ...results.summary import rounded_up
 from ...widgets import markup
@@ -21,15 +21,15 @@ class ProofControls(w.Box):
         self.button = button("Prove it")
         self._bar = w.HTML()
         super().__init__([self.button, self._bar], _dom_classes=["rw-toolbar", "rw-proof"])
-        #: What the next press is to reach.
-        self.width = WIDTH
+        #: What the next press is to reach, and how long it may take.
+        self.width, self.seconds = WIDTH, SECONDS
         self._before = self._shown = (0.0, 0.0)
 
     def offer(self, result: Result | None) -> None:
         """Make ready to prove a result, or say why that cannot be done."""
         self.button.disabled = True
         if result is None:
-            self._bar.value = ""
+            self._bar.value, self.seconds = "", SECONDS
             return
         state, measure = result.state, result.ensemble.measure
         left = result.upper_bound - result.lower_bound
@@ -64,5 +64,6 @@ class ProofControls(w.Box):
 
     def finish(self, proof: Result) -> None:
         self.offer(proof)
-        self.button.description = "Prove more"
+        # A proof starts afresh, so in the same time it would end where this one did.
+        self.button.description, self.seconds = "Prove more", 2 * self.seconds
         self.show(proof.lower_bound, proof.upper_bound)
