@@ -27,6 +27,12 @@ def rabi(coupling=0.75, temperature=0.2):
 grid = {"coupling": np.linspace(0, 1.5, 31), "temperature": np.linspace(0.025, 0.6, 24)}
 rw.SweepPanel(rabi, grid, draft=True, controls=["parameters", "run"])
 """
+CHAIN = """
+import qutip
+bond = sum(pauli & pauli for pauli in (qutip.sigmax(), qutip.sigmay(), qutip.sigmaz()))
+chain = sum(qutip.expand_operator(bond, [2] * 4, [site, site + 1]) for site in range(3))
+rw.RoofPanel(rw.states.gibbs(chain, 2), part=[0, 1], start="random")
+"""
 PREDICT = """
 rw.Predict(
     "A singlet has the weight p = 0.4 in white noise. The state is",
@@ -57,6 +63,7 @@ PICTURES = {
     "charlie": "rw.HJWPanel(step='charlie', start='best')",
     "disc": "rw.RoofPanel(rw.states.random([2, 2], 2, seed=3), start='best')",
     "roof": "rw.RoofPanel(picture='tetrahedron', start='best')",
+    "plane": CHAIN,
     "solver": "rw.SolverPanel()",
     "sweep": "rw.SweepPanel(compare=('c', [1, 0.8, 0.6]))",
     "map": MAP,
@@ -94,6 +101,8 @@ def main() -> None:
                 page.get_by_text("Read the pasted text").wait_for()
             if name in PRESSED:
                 page.get_by_role("button", name=PRESSED[name]).click()
+            if name == "plane":
+                page.get_by_text("It is proven").wait_for()
             if name == "exercise":
                 _try_and_miss(page)
             page.wait_for_timeout(1500)  # MathJax gives no sign of having finished.

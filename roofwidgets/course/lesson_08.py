@@ -76,7 +76,7 @@ task_3 = partial(
     Explain,
     "Task 3. No grey dot is below the line. Why is that not yet a proof?",
     "The dots are a sample, and one ket below the line would spoil the argument. certify "
-    "leaves no ket out. It divides the qubit's Bloch ball into small cells, and shows with "
+    "leaves no ket out. Here it divides the qubit's Bloch ball into small cells, and shows with "
     "one eigenvalue for each cell that none of its kets is below the plane. The “Prove it” "
     "button of the state panel and the sweep panel does the same.",
 )
@@ -128,6 +128,29 @@ task_5 = partial(
     "weights are the outcome probabilities $|a_i|^2$. So each member's coherence becomes its "
     "entanglement. Every ensemble of the pair arises in this way, since its members must lie "
     r"in the span of the $|ii\rangle$. The two minimisations are the same problem.",
+)
+
+prediction_6 = partial(
+    Predict,
+    "Where between 0.0117 and 0.214 ebits is the true value?",
+    {
+        "Near 0.0117": "That bound is cheap, and looks at the matrix alone. The proof shows how "
+        "much it misses.",
+        "About halfway": "The two bounds are not equally good. The search had found the best "
+        "ensemble, or one very near it.",
+        "Near 0.214": "The plane can be pushed up until it all but touches the solver's members.",
+    },
+    answer="Near 0.214",
+)
+
+task_6 = partial(
+    Explain,
+    "Task 6. Which bound would be in doubt if the solver had missed a better ensemble? What do "
+    "you now know about this state that its negativity could not tell you?",
+    "Neither. The upper bound is the average of an ensemble that exists, and the lower one holds "
+    "for every ensemble, found or not. So a better ensemble could gain at most the distance "
+    "between them. However the tiles state is mixed from pure states, they hold over 0.21 ebits "
+    "on average, and yet not one Bell pair can be distilled from it.",
 )
 
 exercise_1 = partial(

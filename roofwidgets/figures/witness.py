@@ -13,6 +13,8 @@ from .points import ensemble_traces, scatter
 
 # With more members than this, their spokes would hide the pure states.
 _MOST_SPOKES = 16
+# A member with no more than this probability may lie outside the picture.
+_FAINT = 0.01
 
 
 def witness_plane(proof: Result) -> go.Figure:
@@ -57,14 +59,15 @@ def witness_plane(proof: Result) -> go.Figure:
 
 def edge_view(plane: Plane, ensemble: Ensemble) -> go.Figure:
     """The plane with the pure states and the best members, and any ensemble among them."""
-    best, _ = plane.best_points
+    best, weights = plane.best_points
     points = plane.points_of(ensemble)
-    top = max(float(plane.kets[:, 1].max()), float(best[:, 1].max()), 0.01)
-    low = min(float(plane.kets[:, 1].min()), 0.0)
-    span = top - low
     # The plane falls steeply towards the faint eigenvectors, so a few kets are left off the edge.
-    left, right = np.percentile(plane.kets[:, 0], [5, 95])
-    across = [min(left, low) - 0.08 * span, max(right, best[:, 0].max()) + 0.12 * span]
+    within = np.percentile(plane.kets[:, 0], [5, 95])
+    kept = np.r_[points[ensemble.probabilities > _FAINT], best[weights > _FAINT / len(best)]]
+    low = min(plane.kets[:, 1].min(), kept[:, 1].min(), 0.0)
+    top = max(plane.kets[:, 1].max(), kept[:, 1].max(), 0.01)
+    span = top - low
+    across = [min(*within, *kept[:, 0], low) - 0.08 * span, max(*within, *kept[:, 0]) + 0.12 * span]
     grey = {"size": 3, "color": style.faded(style.GREY, 0.5)}
     ring = {"symbol": "circle-open", "size": 9, "color": style.BLUE, "line": {"width": 1.5}}
     line = {"color": style.BLUE, "width": 2, "dash": "solid" if plane.is_proven else "dash"}

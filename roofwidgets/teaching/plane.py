@@ -11,7 +11,7 @@ from ..solver.projections import gaussian
 from .moves import affordable_members
 
 _KETS, _FEWEST_KETS = 1500, 30
-_LEAST_PROBABILITY = 1e-6
+_LEAST_PROBABILITY, _ZERO = 1e-6, 1e-7
 # A kink has many tangents. A rounding like that of the search picks the one that it found.
 _SMOOTHING = 1e-7
 
@@ -51,8 +51,16 @@ def plane_of(result: Result, estimated: bool = False) -> Plane:
     rows = _sample(best)
     values = entanglement_of(state, rows, best.measure, best.base)
     witness = None if estimated else result.plane
+    if _is_on_floor(result):
+        witness = np.zeros((state.rank, state.rank))
     form = _tangent(result, rows, values) if witness is None else witness
     return Plane(form, witness is not None, best, np.c_[_on_rows(form, rows), values])
+
+
+def _is_on_floor(result: Result) -> bool:
+    """Whether the roof is zero and no ket has less, so that W = 0 is a witness that touches it."""
+    measure = result.ensemble.measure
+    return measure.floor == 0 and not measure.maximise and result.value < _ZERO
 
 
 def _sample(best: Ensemble) -> np.ndarray:

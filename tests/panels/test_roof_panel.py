@@ -2,9 +2,11 @@ import math
 
 import numpy as np
 import pytest
+import qutip
 import traitlets
 
 import roofwidgets as rw
+from benchmarks import workloads
 from roofwidgets import references, states
 from roofwidgets.publish.inputs import is_shown
 
@@ -134,6 +136,21 @@ def test_any_mixed_state_has_a_plane_on_which_the_average_comes_to_rest(make, st
         assert points(left, "average")[0] == pytest.approx([value, average], abs=1e-5)
         assert sum(trace(right, "members").y) == pytest.approx(side * (average - value), abs=1e-4)
     assert average == pytest.approx(value)
+
+
+def test_a_roof_of_zero_has_the_witness_zero(make):
+    panel = make(rw.RoofPanel, 0.2 * states.random([2, 2], 4) + 0.8 * states.werner(0.0))
+    assert "W = 0" in panel._caption.value
+    assert not points(plots(panel)[0], "pure states")[:, 0].any()
+
+
+def test_the_plane_leaves_no_weighty_member_outside(make):
+    panel = make(rw.RoofPanel, workloads.jaynes_cummings(4, 0.3, 6, qutip.thermal_dm(4, 0.3)))
+    left = plots(panel)[0]
+    weights = panel.ensemble.probabilities
+    across = points(left, "members")[weights[weights > 1e-9] > 0.01, 0]
+    start, end = left.figure.layout.xaxis.range
+    assert start < across.min() < across.max() < end
 
 
 def test_the_plane_is_proven_in_the_background_and_can_be_asked_for(make):

@@ -1,5 +1,7 @@
 """What the roof panel says about each of its pictures."""
 
+import math
+
 import numpy as np
 
 from ...figures.ensemble import ket_label
@@ -79,12 +81,16 @@ def plane_caption(ensemble: Ensemble, plane: Plane | None) -> str:
     side = "above" if ensemble.measure.maximise else "below"
     text = (
         f"Each ket stands at its {ket_label(ensemble.measure)} and at its mean of one operator, W. "
-        "That mean is the same for every ensemble of ρ, so the average stays on the dotted line. "
-        "The blue line is a plane, seen from its edge, on which the two are equal. Faint members "
-        "may lie outside the picture."
+        "Every ensemble of ρ has the same mean of W, so the average stays on the dotted line. "
+        "Faint members may lie outside the picture. The blue line is a plane, seen from its edge."
     )
     if plane is None:
         return text
+    if plane.is_proven and not plane.form.any():
+        return (
+            f"{text} Here the roof is zero, so W = 0 will do, and all the kets stand in one line."
+        )
     if plane.is_proven:
-        return f"{text} It is proven that no ket is {side} the plane, so no average is."
+        least = math.floor(1e4 * plane.height) / 1e4
+        return f"{text} It is proven that no ket is below it, so no average is below {least:.4f}."
     return f"{text} The plane is an estimate: no ket that was tried is {side} it."
