@@ -55,7 +55,9 @@ LARGER = {
     "Two qutrits, isotropic, on the border": rw.states.isotropic(1 / 3, d=3),
     "Two qutrits, random, rank 2": random_state(3, 2),
     "Two qutrits, mixture of 00, 11 and 22": rw.as_state(np.diag(np.eye(3).ravel()) / 3, [3, 3]),
-    "Three qubits, GHZ with 2% noise": 0.98 * pure(1, 0, 0, 0, 0, 0, 0, 1) + 0.02 * np.eye(8) / 8,
+    "Three qubits, GHZ with 2% noise": rw.as_state(
+        0.98 * pure(1, 0, 0, 0, 0, 0, 0, 1) + 0.02 * np.eye(8) / 8, [2, 2, 2], part=[0]
+    ),
 }
 
 
@@ -103,7 +105,7 @@ def table(states: dict, draws: int) -> None:
     print("| Source | `estimate` | χ²₁ alone | Bootstrap |\n| --- | --- | --- | --- |")
     seeds, runs = itertools.count(1000), []
     for name, given in states.items():
-        state = rw.as_state(given, part=[0])
+        state = rw.as_state(given)
         truth = rw.eof(state)
         for shots in SHOTS:
             runs.append([experiment(state, truth, shots, next(seeds)) for _ in range(draws)])
