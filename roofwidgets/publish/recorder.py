@@ -114,13 +114,16 @@ class _Recorder:
             leave=False,
             disable=not progress,
         ) as self._bar:
+            grids = []
             for scene in self._scenes:
                 scene.snapshot.restore()
-                scene.tree |= self._fill(scene.chosen, scene.inputs)
+                grids.append(self._fill(scene.chosen, scene.inputs))
         remark = _MORE
         for node, check in self._checks:
             if check.widgets[0] not in self._passed:
                 node["kind"], remark = "Unused", _UNSOLVABLE
+        for scene, grid in zip(self._scenes, grids, strict=True):
+            scene.tree |= grid
         return _finished(self._camera, tree, remark)
 
     def _wanted(self) -> list[Input]:

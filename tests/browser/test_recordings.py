@@ -144,8 +144,11 @@ def test_an_ensemble_exercise_is_checked(publish):
         expect(page.locator(".rw-verdict")).to_contain_text(verdict)
 
 
-def test_an_exercise_that_no_frame_solves_says_so(publish):
-    page = publish(rw.Exercise(RHO, controls=["angle"]), {"angle": [10]})
+@pytest.mark.parametrize(
+    ("options", "vary"), [({"controls": ["angle"]}, {"angle": [10]}), ({"picture": "disc"}, [])]
+)
+def test_an_exercise_that_no_frame_solves_says_so(publish, options, vary):
+    page = publish(rw.Exercise(RHO, **options), vary)
     expect(page.locator(".rw-notice")).to_contain_text("To solve this exercise, run the notebook")
     expect(page.get_by_role("button", name="Check")).to_have_count(0)
 
