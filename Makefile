@@ -11,13 +11,16 @@ RELEASE = 5f95535
 RELEASED = $(VENV)-$(RELEASE)
 # ARGS passes options on, as in: make run ARGS="--port 9000"
 
-.PHONY: run test lint site bench test-oldest
+.PHONY: run test test-quick lint site bench test-oldest
 
 run: $(VENV)/has-lab,app
 	$(BIN)/python -m roofwidgets lab $(ARGS)
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+test-quick: $(VENV)/has-test
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not browser and not slow" $(ARGS)
 
 lint: $(VENV)/has-test node_modules/installed
 	$(BIN)/python -m ruff check .

@@ -1,11 +1,38 @@
 """Rules and fixtures for the whole suite."""
 
 import os
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from roofwidgets.density.qobj import load_qutip
+
+# These run notebooks, servers, workers or long searches. `make test-quick` leaves them out.
+SLOW_FILES = {
+    "cli/test_app_access.py",
+    "density/test_simulations.py",
+    "io/test_properties.py",
+    "measures/test_own_measures.py",
+    "panels/test_answers.py",
+    "panels/test_every_panel.py",
+    "panels/test_exercise.py",
+    "panels/test_live_map.py",
+    "panels/test_recording.py",
+    "proofs/test_any_dimension.py",
+    "solver/test_hard_states.py",
+    "solver/test_symmetry.py",
+    "sweeps/test_workers.py",
+    "test_docs.py",
+    "test_tutorials.py",
+}
+
+
+def pytest_collection_modifyitems(items):
+    slow = {Path(__file__).parent / name for name in SLOW_FILES}
+    for item in items:
+        if item.path in slow:
+            item.add_marker(pytest.mark.slow)
 
 
 def _fail_if_skipped_in_ci(report):
