@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from numbers import Real
@@ -18,7 +19,7 @@ from ..solver.driver import lift, rows_in
 from ..solver.history import CUT_SHORT, Monitor, Step, Stop, StopReason
 from ..solver.reductions import plain_block
 from ..solver.threads import single_thread
-from .block import BlockProof, Outset, has_proof
+from .block import BlockProof, Outset, has_cover, has_proof
 from .verdict import ceiling_of, with_verdict
 
 #: Is told the two bounds many times a second, and stops the proof by returning True.
@@ -94,7 +95,22 @@ def certify(
             amount = f"{lower:.6f} to {upper:.6f} {result.unit}".rstrip()
             show(lambda seconds: f"Proving, {seconds:.0f} s: {amount}. Interrupt to stop here")
 
-        return prove(result, width, math.inf if max_time is None else max_time, watch)
+        proof = prove(result, width, math.inf if max_time is None else max_time, watch)
+    if _is_out_of_reach(proof):
+        warnings.warn(
+            "No proof that fits in 1 GB of memory beats the lower bound that the solve gave, so "
+            "that bound stands, with no witness. A cut with a smaller side is easier to prove.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return proof
+
+
+def _is_out_of_reach(proof: Result) -> bool:
+    """Whether the sums of squares had time enough, and gained nothing."""
+    measure = proof.ensemble.measure
+    is_covered = all(has_cover(block, measure) for block in proof.state.blocks_for(measure))
+    return proof.plane is None and proof.stop_reason is StopReason.ITERATIONS and not is_covered
 
 
 def check_width(width: Any, name: str = "width") -> None:

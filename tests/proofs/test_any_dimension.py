@@ -11,7 +11,8 @@ from scipy.stats import unitary_group
 
 import roofwidgets as rw
 from benchmarks import workloads
-from roofwidgets.proofs.certificate import prove
+from roofwidgets.measures.schmidt import Formation
+from roofwidgets.proofs.certificate import prove, reason_against
 from roofwidgets.solver.landscape import Landscape
 
 
@@ -102,6 +103,24 @@ def test_a_state_too_large_for_the_memory_is_proven_on_its_heads(monkeypatch, as
     assert 0.5 * proof.value < proof.lower_bound < 0.97 * proof.value
     assert_witnessed(proof)
     assert deepest_dent(proof) >= 0
+
+
+def test_a_state_that_no_head_helps_keeps_its_bound_and_says_so(monkeypatch):
+    result = rw.solve(rw.states.random([6, 6], rank=3))
+    monkeypatch.setattr("roofwidgets.proofs.ladder.MOST_NUMBERS", 2000)
+    with pytest.warns(RuntimeWarning, match="1 GB"):
+        proof = rw.certify(result)
+    assert proof.lower_bound == result.lower_bound and proof.witness is None
+
+
+def test_a_measure_made_from_the_entropy_does_not_inherit_its_proof():
+    class Halved(Formation):
+        concave_up_to = math.inf
+
+        def of_weights(self, schmidt, smoothing):
+            return tuple(part / 2 for part in super().of_weights(schmidt, smoothing))
+
+    assert "3 × 3" in reason_against(rw.as_state(rw.states.tiles()), Halved())
 
 
 def test_the_bound_only_rises_and_an_interruption_keeps_it(assert_witnessed):
