@@ -10,6 +10,12 @@ def test_the_interval_closes_on_the_value(stage):
     lower, upper = map(float, re.findall(r"0\.\d+", page.locator(".rw-interval b").inner_text()))
     value = float(page.locator(".rw-headline b").inner_text().split()[0])
     assert upper - 1.02e-4 <= lower <= value <= upper
-    page.wait_for_function("document.querySelector('.rw-interval div div').offsetWidth < 5")
-    assert page.locator(".rw-interval > div").bounding_box()["width"] > 100
+    # The bar starts from the bounds at the press, which the background may have tightened.
+    start, end = map(float, page.locator(".rw-interval > span").all_inner_texts())
+    length = page.locator(".rw-interval > div").bounding_box()["width"]
+    left = length * (upper - lower) / (end - start)
+    assert length > 100 and left < length / 2
+    page.wait_for_function(
+        f"document.querySelector('.rw-interval div div').offsetWidth < {left + 5}"
+    )
     assert not page.errors

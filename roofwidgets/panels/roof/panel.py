@@ -246,7 +246,7 @@ class RoofPanel(MixingPanel):
         request.publish(
             keep, {name: scenery_of(ensemble, name) for name in pictures if name != "disc"}
         )
-        return ensemble.state.rank > 1
+        return bool(pictures) or ensemble.state.rank > 1
 
     def _study(self, request: Request, result: Result) -> None:
         def keep(plane: Plane) -> None:
