@@ -58,7 +58,8 @@ def shown(widget):
 
 
 def test_every_panel_is_covered_here():
-    assert set(PANELS) == set(panels.__all__) - {"Predict"}  # It has no state to be about.
+    stateless = {"Predict", "Explain", "AnswerSheet"}
+    assert set(PANELS) == set(panels.__all__) - stateless
 
 
 @pytest.mark.parametrize("name", PANELS)
