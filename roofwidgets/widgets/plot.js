@@ -1,6 +1,5 @@
 // Draws a Plot's figure with the page's one copy of plotly.js.
 
-import { savePicture } from "./picture.js";
 import { flattened } from "./plot_flat.js";
 
 /** @typedef {import("./dom.js").LiveModel} LiveModel */
@@ -15,10 +14,17 @@ const NARROWEST_PANEL = 340;
 // A plot's height allows for this much legend.
 const LEGEND_ROOM = 52;
 const WEBGL_TRACE = /3d$|^surface$/;
+const CONFIG = {
+  displaylogo: false,
+  typesetMath: false,
+  scrollZoom: false,
+  modeBarButtons: [["toImage", "resetViews"]],
+  toImageButtonOptions: { scale: 3 },
+};
 
 // Each widget gets its own copy of this module, so what they share lives on the page.
 const shared = /** @type {any} */ (globalThis);
-/** @type {{plotly: Promise<any> | null, webgl: Set<View>, hasWebgl?: boolean, config?: object}} */
+/** @type {{plotly: Promise<any> | null, webgl: Set<View>, hasWebgl?: boolean}} */
 const page = (shared.roofwidgets ??= { plotly: null, webgl: new Set() });
 
 /** @param {LiveModel} model */
@@ -42,17 +48,6 @@ function loadPlotly(model) {
     throw error;
   });
   return page.plotly;
-}
-
-/** @param {Element} graph */
-function savePng({ parentElement }) {
-  if (parentElement) savePicture([parentElement], "plot.png");
-}
-
-/** @param {any} plotly */
-function configFor(plotly) {
-  const camera = { name: "Save as PNG", icon: plotly.Icons.camera, click: savePng };
-  return { displaylogo: false, typesetMath: false, scrollZoom: false, modeBarButtons: [[camera, "resetViews"]] };
 }
 
 function hasWebgl() {
@@ -165,7 +160,7 @@ class View {
     const fresh = !this.drawn;
     if (fresh) this.graph.replaceChildren();
     this.painting = true;
-    await this.plotly.react(this.graph, data, { ...layout, width, height }, (page.config ??= configFor(this.plotly)));
+    await this.plotly.react(this.graph, data, { ...layout, width, height }, CONFIG);
     this.painting = false;
     if (this.removed) return this.release();
     if (fresh) this.graph.on?.("plotly_click", this.sendClick);

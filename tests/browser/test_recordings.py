@@ -172,12 +172,14 @@ def test_a_prediction_reveals_linked_widgets_and_text_stays_text(publish):
     traitlets.dlink((weight, "value"), (picture, "state"), rw.states.werner)
     page = publish(rw.Predict(text, {text: text, "No": "."}, answer="No", reveal=[weight, picture]))
     expect(page.get_by_role("slider")).to_be_hidden()
-    press(page, text)
+    # Only between its dollar signs is a question's text a formula.
+    asked = text.replace("$a$", "a")
+    press(page, asked)
     slide(page, "", "0.75")
     weight.value = 0.75
     assert picture.wait(60)
     expect(fact(page, "Average")).to_have_text(f"{picture.result.value:.4f} ebits")
-    expect(page.locator(".rw-question")).to_have_text(f"Predict {text}")
+    expect(page.locator(".rw-question")).to_have_text(f"Predict {asked}")
     expect(page.locator(".widget-slider .widget-label")).to_have_text(text)
     assert text in page.title()
     expect(page.locator("img")).to_have_count(0)

@@ -193,7 +193,8 @@ def test_the_hint_speaks_only_of_controls_that_are_shown(make):
 
 def test_exports(make, tmp_path):
     panel = make(rw.SolverPanel)
-    data, result, figure = (each.contents() for each in panel.controls["export"].content.children)
+    buttons = panel.controls["export"].content.children
+    data, result, figure = (each.contents() for each in buttons[:3])
     rows = list(csv.DictReader(io.StringIO(data.decode())))
     expected = [(step.stage, step.value) for step in panel.result.history]
     assert [(row["stage"], float(row["value"])) for row in rows] == expected

@@ -206,7 +206,7 @@ class Panel(Publishable):
         folds = [Fold("Advanced", *advanced, *(each for each in shared if each not in placed))]
         if exports:
             pictures = PictureButtons(type(self).__name__.removesuffix("Panel").lower())
-            folds.append(self._control("export", Fold("Export", pictures, *exports)))
+            folds.append(self._control("export", Fold("Export", *exports, pictures)))
         top = [Style(), self._hint, self._activity.error_line, KernelWatch(self)]
         self.children = [*top, *body, toolbar(self._activity.keep_going, *folds)]
         for download in exports:
