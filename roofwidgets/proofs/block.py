@@ -47,6 +47,10 @@ class Outset(NamedTuple):
     gap: float
 
 
+class _RefinedEnough(Exception):
+    """Ends the search for an ensemble, so that the proof has time left."""
+
+
 class BlockProof:
     """Holds the best ensemble and the best plane so far. Values are for a block of weight one.
 
@@ -63,8 +67,9 @@ class BlockProof:
         #: Whether it ended with a larger problem in view, for which there was no time.
         self.lacks_time = False
         self._proving_work = 0.0
-        self._rows = rows
-        self._monitor = Monitor([block], on_pulse=lambda _: clock.check_time())
+        self._rows, self._clock = rows, clock
+        self._has_refined_enough: Callable[[], bool] = lambda: False
+        self._monitor = Monitor([block], on_pulse=self._on_pulse)
         mixer = nearest_mixer(block.constraint, rows, len(block.tensor), self._rng)
         self._monitor.offer(float(Landscape(block.tensor, measure).averages(mixer)), mixer)
 
@@ -107,7 +112,7 @@ class BlockProof:
             yield from self._cover(span, search, mixer, width)
             return
         if outset.gap > width / 4:
-            mixer = search.tangent(mixer, max(width / 4, _ROUGH_SHARE * self.upper))[0]
+            mixer = self._refined(search, mixer, width, work_left)
         ladder = Ladder(span, outset.bound, work_left)
         for _ in ladder.climb(mixer, self.upper):
             self.plane, self._proving_work = ladder.plane, ladder.work
@@ -115,6 +120,22 @@ class BlockProof:
                 return
             yield
         self.lacks_time = ladder.lacks_time
+
+    def _refined(
+        self, search: Search, mixer: np.ndarray, width: float, work_left: Callable[[], float]
+    ) -> np.ndarray:
+        """A better mixer, in a quarter of the time at most. A sum of squares needs no good one."""
+        self._has_refined_enough = lambda: 3 * self.work > work_left()
+        try:
+            return search.tangent(mixer, max(width / 4, _ROUGH_SHARE * self.upper))[0]
+        except _RefinedEnough:
+            block, best = self.best
+            return best if block is self._monitor.block else mixer
+
+    def _on_pulse(self, _: Monitor) -> None:
+        self._clock.check_time()
+        if self._has_refined_enough():
+            raise _RefinedEnough
 
     def _cover(self, span: Span, search: Search, mixer: np.ndarray, width: float) -> Iterator[None]:
         """Refine the ensemble, take its tangent plane, and lower that until a cover holds."""

@@ -14,6 +14,7 @@ from benchmarks import workloads
 from roofwidgets.measures.schmidt import Formation
 from roofwidgets.proofs.certificate import prove, reason_against
 from roofwidgets.solver.landscape import Landscape
+from roofwidgets.solver.search import Search
 
 
 def rotated(rho):
@@ -145,6 +146,18 @@ def test_the_time_limit_ends_it_and_the_line_shows_the_bounds(seconds, monkeypat
     assert proof.stop_reason is rw.StopReason.MAX_TIME
     assert result.lower_bound <= proof.lower_bound < proof.value
     assert f"to {result.value:.6f} ebits" in capsys.readouterr().err or not seconds
+
+
+def test_a_long_refinement_leaves_time_for_the_proof(monkeypatch):
+    tangent = Search.tangent
+
+    def endless(*arguments):
+        while True:
+            tangent(*arguments)
+
+    monkeypatch.setattr(Search, "tangent", endless)
+    proof = squares_alone(rw.solve(rw.states.tiles(), draft=True))
+    assert proof.lower_bound > 0.9 * proof.value
 
 
 def test_a_poor_ensemble_is_refined_first():
