@@ -170,10 +170,15 @@ def describe_cut(dims: Sequence[int], part: Sequence[int]) -> str:
         return describe_dims(dims)
     rest = [index for index in range(len(dims)) if index not in part]
     sides = " × ".join(str(math.prod(dims[index] for index in side)) for side in (part, rest))
-    text = f"{sides}, subsystems {_ranges(part)} | {_ranges(rest)}"
+    text = f"{sides}, {describe_sides(part, rest)}"
     if len(dims) == 2 and part[0] == 0:
         return text
     return f"{text} of {describe_dims(dims)}"
+
+
+def describe_sides(side_a: Sequence[int], side_b: Sequence[int]) -> str:
+    """The subsystems on each side, such as 'subsystems 0, 2 | 1'."""
+    return f"subsystems {_ranges(side_a)} | {_ranges(side_b)}"
 
 
 def describe_dims(dims: Sequence[int]) -> str:

@@ -134,3 +134,8 @@ def test_a_measure_that_does_not_fit_leaves_no_old_value_on_show(make):
     explorer.family = "ghz_w"
     assert not explorer.panels["state"].error
     assert explorer.result.value == pytest.approx(rw.references.ghz_w(0.8), abs=1e-6)
+
+
+def test_the_bar_names_the_cut_by_the_subsystems_of_the_whole(make):
+    explorer = make(rw.Explorer, rw.states.ghz_w(0.5), keep=[0, 2])
+    assert "cut 2 × 2, subsystems 0 | 2" in explorer._caption.value

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import ipywidgets as w
 import traitlets
 
+from ...density.dimensions import describe_sides
 from ...publish.inputs import Buttons, Input
 from ...states.family import value_text
 from ...widgets import markup
@@ -174,8 +175,12 @@ class Explorer(FamilyPanel):
             details += [
                 f"{_symbol(p.label)} = {value_text(values[p.name])}" for p in family.parameters
             ]
-        layout = self.state.layout_for(self._measure)
-        details.append(f"cut {layout}" if self._measure.bipartite else layout)
+        if self._measure.bipartite and self.state.part:
+            # By their numbers in the whole, as on the buttons of the cut.
+            sides = describe_sides(*self._sourced.sides)
+            details.append("cut {} × {}, {}".format(*self.state.sides, sides))
+        else:
+            details.append(self.state.layout_for(self._measure))
         own = "The fit to your counts" if self._sourced.counts else "Your own state"
         name = markup.escape(family.label if family else own)
         self._caption.value = f"<b>{name}</b>&ensp;{markup.escape(', '.join(details))}"
