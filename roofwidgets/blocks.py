@@ -15,7 +15,10 @@ _NOISE_AMPLITUDE = 1e-13
 _NOISE_COUPLING = 2e-14
 # An eigenvector of weight w carries noise of about 1e-16/√w, so tiny supports cannot be resolved.
 _NOISE_WEIGHT = 1e-24
+# Eigenvalues of a block below these are left out: by a search, and by a proof. That is no local
+# operation, so a proof may lose only what its allowance for rounding covers.
 _RANK_CUTOFF = 1e-17
+PROOF_CUTOFF = 1e-27
 _LARGEST_DENSE_SIDE = 2048
 
 
@@ -48,12 +51,12 @@ def cut_to_support(tensor: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(_cut_last_side(side_b_cut.swapaxes(1, 2)).swapaxes(1, 2))
 
 
-def split_into_blocks(tensor: np.ndarray) -> list[StateBlock]:
+def split_into_blocks(tensor: np.ndarray, cutoff: float = _RANK_CUTOFF) -> list[StateBlock]:
     """Split a state that is cut to its support into parts on orthogonal subspaces of one side."""
     finished, pending = [], [whole_block(tensor)]
     while pending:
         block = pending.pop()
-        parts = _split_once(block.tensor)
+        parts = _split_once(block.tensor, cutoff)
         if not parts:
             finished.append(block)
         pending += [
@@ -103,9 +106,9 @@ def _has_full_support(rows: np.ndarray) -> bool:
     return not lapack.zpotrf(rows.conj().T @ rows - 1e-12 * np.eye(rows.shape[1]))[1]
 
 
-def _split_once(tensor: np.ndarray) -> list[StateBlock]:
+def _split_once(tensor: np.ndarray, cutoff: float) -> list[StateBlock]:
     for view in _telling_views(tensor):
-        if parts := [block for piece in _pieces(view) if (block := _block_of(piece))]:
+        if parts := [block for piece in _pieces(view) if (block := _block_of(piece, cutoff))]:
             return parts
     return []
 
@@ -152,9 +155,9 @@ def _pieces(tensor: np.ndarray) -> list[np.ndarray]:
     return [tensor[:, :, labels == label] for label in range(count)] if count > 1 else []
 
 
-def _block_of(piece: np.ndarray) -> StateBlock | None:
+def _block_of(piece: np.ndarray, cutoff: float = _RANK_CUTOFF) -> StateBlock | None:
     left, singular, right = np.linalg.svd(piece.reshape(len(piece), -1), full_matrices=False)
-    kept = singular**2 > _RANK_CUTOFF
+    kept = singular**2 > cutoff
     if not kept.any():
         return None
     weight = float((singular[kept] ** 2).sum())

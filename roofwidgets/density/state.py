@@ -7,7 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..blocks import StateBlock, cut_to_support, split_by_levels, split_into_blocks, whole_block
+from ..blocks import (
+    PROOF_CUTOFF,
+    StateBlock,
+    cut_to_support,
+    split_by_levels,
+    split_into_blocks,
+    whole_block,
+)
 from ..measures import Measure
 from . import dimensions, limits
 from .cutoff import CUTOFF_NOTE, cutoff_notes
@@ -252,6 +259,16 @@ class State:
         if not measure.splits:
             return [whole_block(self.tensor_for(measure))]
         return self.blocks if measure.bipartite else self._level_blocks
+
+    def blocks_to_prove(self, measure: Measure) -> list[StateBlock]:
+        """`blocks_for` a measure of entanglement, with their faintest eigenvalues kept."""
+        blocks = self.blocks_for(measure)
+        return self._full_blocks if blocks[0].tensor is not self.core else blocks
+
+    @cached_property
+    def _full_blocks(self) -> list[StateBlock]:
+        with limits.within_memory():
+            return split_into_blocks(self.core, PROOF_CUTOFF)
 
     @cached_property
     def _level_blocks(self) -> list[StateBlock]:

@@ -109,7 +109,7 @@ def certify(
 def _is_out_of_reach(proof: Result) -> bool:
     """Whether the sums of squares had time enough, and gained nothing."""
     measure = proof.ensemble.measure
-    is_covered = all(has_cover(block, measure) for block in proof.state.blocks_for(measure))
+    is_covered = all(has_cover(block, measure) for block in proof.state.blocks_to_prove(measure))
     return proof.plane is None and proof.stop_reason is StopReason.ITERATIONS and not is_covered
 
 
@@ -123,7 +123,7 @@ def reason_against(state: State | None, measure: Measure) -> str:
     """Why `certify` refuses this measure, for this state or for all. Nothing if it does not."""
     if not measure.concave_up_to:
         return f"No proof is known for the {measure.label}."
-    if state and (hard := [b for b in state.blocks_for(measure) if not has_proof(b, measure)]):
+    if state and (hard := [b for b in state.blocks_to_prove(measure) if not has_proof(b, measure)]):
         shape = "{1} × {2} and has rank {0}".format(*hard[0].tensor.shape)
         return f"No proof is known for the {measure.label} of a state that is {shape}."
     return ""
@@ -192,7 +192,7 @@ def prove(
     if refusal := why_no_proof(ensemble.state, ensemble.measure):
         raise ValueError(refusal)
     scale, started = ensemble.measure.scale(ensemble.base), time.perf_counter()
-    blocks = [plain_block(block) for block in ensemble.state.blocks_for(ensemble.measure)]
+    blocks = [plain_block(block) for block in ensemble.state.blocks_to_prove(ensemble.measure)]
     weights = scale * np.array([block.weight for block in blocks])
     proofs: list[BlockProof] = []
 
@@ -215,7 +215,8 @@ def prove(
             for block in blocks
         ]
         # Half the width is shared out by weight and half evenly, so that faint blocks cost little.
-        shares = (width - _ROUNDING) * (0.5 / scale + 0.5 / (len(blocks) * weights))
+        room = width - _ROUNDING * (ensemble.state.rank if len(blocks) > 1 else 1)
+        shares = room * (0.5 / scale + 0.5 / (len(blocks) * weights))
         # The cheap bound is one of the whole state, and says nothing of a single block.
         known = result.lower_bound / scale if len(blocks) == 1 else 0.0
         gaps = (math.inf if result.gap is None else result.gap) / weights
@@ -264,7 +265,8 @@ def _with_proofs(result: Result, proofs: list[BlockProof], scale: float, started
         for proof in proofs
     )
     if plane.any():
-        plane -= _ROUNDING / 2 * np.diag(ensemble.state.eigenvalues)
+        # Splitting also moves a member by a little that does not shrink with its weight.
+        plane -= _ROUNDING / 2 * np.diag(ensemble.state.eigenvalues + (1 if len(proofs) > 1 else 0))
     lower = float(plane.trace().real)
     if lower < result.lower_bound - _ROUNDING:
         plane, lower = result.plane, result.lower_bound

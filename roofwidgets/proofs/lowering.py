@@ -14,7 +14,7 @@ from .sphere import Sphere
 class Lowering:
     """Proves that Λ − δM is such a plane, for ever smaller δ as its `covering` advances.
 
-    `multiplier` is Λ for the rows of `span.block`, and must have that block's symmetry. The work
+    `multiplier` is Λ for the rows of `span.block`, and is given that block's symmetry. The work
     ends when the bound is within `width` of `value`, or cannot get there.
     """
 
@@ -31,7 +31,7 @@ class Lowering:
         # Eigenvalues too small to matter at this width are damped, which keeps the witness finite.
         damping = np.sqrt(eigenvalues / (eigenvalues + width**2 / (100 * self._rank)))
         self._metric = eigenvalues + damping**2 / self._rank
-        hermitian = (multiplier + multiplier.conj().T) / 2
+        hermitian = span.block.constraint.symmetric_part((multiplier + multiplier.conj().T) / 2)
         self._start = np.pad(hermitian, (0, len(damping) - self._rank)) * np.outer(damping, damping)
         self._height = float(self._start.trace().real)
         # In these coordinates M is the identity.

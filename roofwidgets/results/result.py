@@ -124,8 +124,10 @@ class Result:
         """
         if self.plane is None:
             return None
-        duals = self.state.factor / self.state.eigenvalues
-        limits.check_shape((len(duals),) * 2)
+        limits.check_shape((len(self.state.factor),) * 2)
+        # The eigenvectors of the faintest eigenvalues need not be quite orthogonal.
+        roots = np.sqrt(self.state.eigenvalues)
+        duals = np.linalg.pinv(self.state.factor / roots).conj().T / roots
         matrix = duals @ self.plane.T @ duals.conj().T
         return load_qutip().Qobj((matrix + matrix.conj().T) / 2, dims=[list(self.state.dims)] * 2)
 

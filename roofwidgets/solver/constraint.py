@@ -48,8 +48,11 @@ class Constraint:
 
     def overlap(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """What the symmetry leaves of first†·second."""
-        product = first.conj().T @ second
-        return product if self.plain else (product.real if self.real else product) * self.mask
+        return self.symmetric_part(first.conj().T @ second)
+
+    def symmetric_part(self, matrix: np.ndarray) -> np.ndarray:
+        """What the symmetry leaves of an r × r matrix."""
+        return matrix if self.plain else (matrix.real if self.real else matrix) * self.mask
 
     def multiplier(self, mixer: np.ndarray, gradient: np.ndarray) -> np.ndarray:
         """Λ, the Lagrange multiplier. At a stationary mixer G = 2UΛ and tr Λ = J."""

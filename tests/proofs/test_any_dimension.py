@@ -90,7 +90,7 @@ def test_two_qubits_hidden_in_larger_spaces_keep_wootters_value(rank, monkeypatc
     # With a mixed qubit on each side, the state is truly 4 × 4 unless it is split into blocks.
     spare = qutip.Qobj(np.diag([0.9, 0.1]))
     rho = rotated(qutip.Qobj(qutip.tensor(spare, pair, spare).full(), dims=[[4, 4]] * 2))
-    monkeypatch.setattr("roofwidgets.blocks._split_once", lambda _: [])
+    monkeypatch.setattr("roofwidgets.blocks._split_once", lambda *_: [])
     proof, truth = squares_alone(rw.solve(rho, draft=True), 1e6), rw.references.wootters(pair)
     assert [block.tensor.shape for block in proof.state.blocks] == [(4 * rank, 4, 4)]
     assert 0.3 * truth < proof.lower_bound <= truth

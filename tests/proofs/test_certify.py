@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -212,3 +213,19 @@ def test_a_low_renyi_order_is_proven_as_far_as_rounding_allows(assert_witnessed)
     proof = rw.certify(rw.solve(rw.states.random([2, 2], 2), measure=rw.measures.renyi(0.4)))
     assert proof.value - proof.lower_bound <= 1e-4
     assert_witnessed(proof)
+
+
+@pytest.mark.parametrize("faint", [1e-13, 1e-6, 1e-2])
+def test_a_faint_eigenvalue_of_a_block_stays_in_the_proof(faint):
+    # The faint ket lies mostly in a second block, and leaves a weight of 9e-18 in the first.
+    main, across, apart = np.zeros((3, 8))
+    main[[0, 5]] = apart[[2, 7]] = np.sqrt([0.9, 0.1])
+    across[[0, 5]] = np.sqrt(0.1), -np.sqrt(0.9)
+    share = 3e-9 / np.sqrt(faint)
+    other = np.sqrt(1 - share**2) * apart + share * across
+    state = rw.State.from_ensemble([1 - faint, faint], [main, other], [2, 4])
+    # With no cheap bound to fall back on, the proof must give a witness of its own.
+    proof = rw.certify(replace(rw.solve(state), lower_bound=0.0))
+    for angle in np.linspace(0, np.pi, 41):
+        ket = qutip.Qobj(np.cos(angle) * main + np.sin(angle) * other, dims=[[2, 4], [1]])
+        assert qutip.expect(proof.witness, ket) <= qutip.entropy_vn(ket.ptrace(0), 2)
