@@ -16,7 +16,7 @@ RELEASED = $(VENV)-$(RELEASE)
 run: $(VENV)/has-lab,app
 	$(BIN)/python -m roofwidgets lab $(ARGS)
 
-test: $(VENV)/has-test
+test: $(VENV)/has-test node_modules/installed
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 test-quick: $(VENV)/has-test

@@ -156,7 +156,7 @@ def main() -> None:
         for name, code in LONG_RUNS.items():
             print(_row(name, _cancel_times(stage, code)), flush=True)
     print(f"\n| Panel | Python objects gained over {UPDATES:,} updates |\n| --- | --- |")
-    for name in sorted(set(panels.__all__) - {"Predict"}):
+    for name in sorted(set(panels.__all__) - {"Predict", "Explain", "AnswerSheet"}):
         print(f"| {name} | {_growth(getattr(rw, name)())} |", flush=True)
 
 

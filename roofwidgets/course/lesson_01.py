@@ -72,7 +72,7 @@ prediction_3 = partial(
 task_3 = partial(
     Explain,
     "Task 3. The best members are not orthogonal. Why is that allowed, and why can no "
-    "orthogonal pair do as well?",
+    "orthogonal pair do as well? Hint: the primer says which recipe has orthogonal kets.",
     "A source may send any kets it likes; nobody has to tell them apart. Orthogonal members "
     r"would be eigenvectors of $\rho$, and those are the Bell states, which cost 1 ebit where "
     r"0.469 is enough. Diagonalising $\rho$ gives one ensemble among infinitely many, and it "

@@ -96,7 +96,8 @@ task_3 = partial(
     Explain,
     "Task 3. Both searches converge, which means that they come to rest. Why could no optimiser "
     "do better with three members? "
-    "Hint: the three Bell states are symmetric under a swap of the qubits.",
+    "Hints: the three Bell states are symmetric under a swap of the qubits, so every member is "
+    "too. And since the three eigenvalues are equal, a square mixer gives orthogonal members.",
     "Three members stop at 0.187 ebits. Every member must be symmetric too, and a symmetric "
     r"product state has the form $|n\rangle|n\rangle$. The state's three eigenvalues are "
     "equal, so a square mixer gives three orthogonal members. That would take three mutually "

@@ -215,7 +215,7 @@ def test_a_low_renyi_order_is_proven_as_far_as_rounding_allows(assert_witnessed)
     assert_witnessed(proof)
 
 
-@pytest.mark.parametrize("faint", [1e-13, 1e-6, 1e-2])
+@pytest.mark.parametrize("faint", [1e-14, 1e-13, 1e-12])
 def test_a_faint_eigenvalue_of_a_block_stays_in_the_proof(faint):
     # The faint ket lies mostly in a second block, and leaves a weight of 9e-18 in the first.
     main, across, apart = np.zeros((3, 8))
@@ -224,6 +224,8 @@ def test_a_faint_eigenvalue_of_a_block_stays_in_the_proof(faint):
     share = 3e-9 / np.sqrt(faint)
     other = np.sqrt(1 - share**2) * apart + share * across
     state = rw.State.from_ensemble([1 - faint, faint], [main, other], [2, 4])
+    ranks = [len(block.tensor) for block in state.blocks_to_prove(Formation())]
+    assert (len(state.blocks[0].tensor), ranks[0]) == (1, 2)
     # With no cheap bound to fall back on, the proof must give a witness of its own.
     proof = rw.certify(replace(rw.solve(state), lower_bound=0.0))
     for angle in np.linspace(0, np.pi, 41):

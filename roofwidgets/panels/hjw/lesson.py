@@ -172,7 +172,7 @@ def _unnormalised(lesson: Lesson) -> Page:
                 lambda i, index: rf"|\varphi_{index}\rangle &= {lesson.ket(factor @ mixer[i])}",
             ),
         ],
-        "In the sum of the |φᵢ⟩⟨φᵢ|, U meets U† and drops out. So the φᵢ add up to ρ, whichever "
+        "In the sum of the |φᵢ⟩⟨φᵢ|, U meets U† and drops out. So that sum is ρ, whichever "
         "mixer you chose.",
         [equation.unnormalised(lesson.ensemble, equation.narrowed(lesson.basis))],
     )
@@ -297,8 +297,9 @@ def _roof(lesson: Lesson) -> Page:
         )
         after = f"{meaning} Now mix by hand, and see how near you can come."
     formula.append(rf"\bar {symbol} &= {lesson.amount(ensemble.average)}\quad\text{{(yours)}}")
-    kind = "" if measure.maximise else ", a convex roof,"
-    before = f"The {measure.label}{kind} is the {word} average that any mixer gives."
+    before = f"The {measure.label} is the {word} average that any mixer gives."
+    if not measure.maximise:
+        before += " Such a minimum is called a convex roof."
     return Page(f"Take the {extreme}imum", before, formula, after, figures)
 
 

@@ -313,4 +313,4 @@ class HJWPanel(MixingPanel):
             return f"Drag the {sliders}. {question}" if sliders else ""
         if step >= _FIRST_WITH_MIXER and self._is_offered("random"):
             return "Press Random for another mixer. What changes in this step, and what stays?"
-        return "Press Next to follow ρ to its roof." if self._is_offered("steps") else ""
+        return "Press Next to go from ρ to the best average." if self._is_offered("steps") else ""

@@ -39,8 +39,9 @@ HINTS: dict[str, tuple[str, list[str]]] = {
 }
 _CAPTIONS = {
     "disc": "The rim holds pure states, the inside their mixtures, and a chord through ρ is an "
-    "ensemble. From the side, each pure state stands as high as its {label}. The roof is the "
-    "lowest that any chord can pass, and is made of the blue beams.",
+    "ensemble. From the side, each pure state stands as high as its {label}, and the thick line "
+    "is the near half of the rim. The roof is the lowest that any chord can pass, and is made "
+    "of the blue beams.",
     "ball": "The sphere holds every superposition of ρ's eigenvectors, v₁ = {v1} and v₂ = {v2}. An "
     "ensemble is points on it, with ρ as their centre of mass. From the side those pure states "
     "fill the grey band, and its hull is the roof: the {extreme} average at each weight of {pole}.",

@@ -19,7 +19,7 @@ _STAGES = {
 }
 _ENDINGS = {
     StopReason.CONVERGED: "converged",
-    StopReason.ITERATIONS: "out of steps",
+    StopReason.ITERATIONS: "took all its steps",
     StopReason.MAX_TIME: "out of time",
     StopReason.CALLBACK: "cancelled",
     StopReason.INTERRUPTED: "interrupted",
