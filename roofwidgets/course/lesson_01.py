@@ -47,7 +47,7 @@ task_1 = partial(
 
 task_2 = partial(
     Explain,
-    r"Task 2. The second slider gives the part that is mixed in a phase $e^{i\alpha}$. Set the "
+    r"Task 2. The second slider multiplies the $\sin\theta$ term by $e^{i\alpha}$. Set that "
     "phase to 90° and turn the angle again. Why does the average no longer move?",
     r"The first member is now $\cos\theta\,|\Psi^+\rangle + i\sin\theta\,|\Psi^-\rangle = "
     r"(e^{i\theta}|01\rangle + e^{-i\theta}|10\rangle)/\sqrt2$, and the second is similar. The "

@@ -44,9 +44,9 @@ task_1 = partial(
 task_2 = partial(
     Explain,
     "Task 2. Go to “Mix by hand”, press “Eigen” for the eigenvectors, and turn the two "
-    "members until you meet the solver's value. Then add a member and turn it in. Why can a "
-    "third member not help here, and why can allowing one never do harm?",
-    "Two members already reach the minimum of this state, and nothing lies below a minimum. "
+    "members until you meet the solver's value. Then add a member and turn it in. Does a "
+    "third member help here? Why can allowing one never do harm?",
+    "No. Two members already reach the minimum of this state, as lesson 3 will show. "
     "In general more rows can only help, since a mixer with an extra row of zeros makes the "
     "same ensemble. Some states do need more members than their rank, as lesson 4 shows, but "
     "none needs more than $r^2$.",

@@ -12,8 +12,9 @@ prediction_1 = partial(
     {
         "One that ends on a product state": "That end costs nothing. But the other one then lands "
         "high on the wall, and carries most of the weight.",
-        "The one parallel to the separable line": "Its two ends are equally entangled. Drag a "
-        "member round the rim until the chord lies along one of the blue lines.",
+        "The one parallel to the separable line": "Its ends are equally entangled, and both lie on "
+        "ρ's side of the line, so neither has to reach far. Drag a member round the rim until "
+        "the chord is parallel to the blue lines.",
         "The one through the centre": "Its ends are opposite, so they are orthogonal: they are "
         "the eigenvectors. As in lesson 1, they are not the cheapest.",
     },
@@ -23,7 +24,8 @@ prediction_1 = partial(
 task_1 = partial(
     Explain,
     "Task 1. Drag a member until the average sits on the roof. Which chord is that, and why "
-    "can no other do better? Press “Look along the beams” to see the reason.",
+    "can no other do better? Press “Look along the beams”, and tilt the chord again, to see the "
+    "reason.",
     "The best chord is parallel to the separable line. A ket's entanglement depends only on "
     "its distance from that line, so both ends are equally high, and the chord is a level "
     "beam. Seen along the beams, the wall is one curve that bends upwards, and this chord is "

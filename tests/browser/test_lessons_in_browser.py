@@ -62,7 +62,7 @@ def test_the_steps_keep_their_height_and_charlies_shots_build_the_ensemble(stage
     steps, heights = page.locator(".rw-steps .widget-toggle-buttons button").all(), set()
     shown = ["Start from", "Diagonalise", "Choose a mixer", "Mix the eigenvectors", "Read off"]
     shown += [
-        "Measure each",
+        "Each member's value",
         "Average over",
         "Take the minimum",
         "A turn mixes",

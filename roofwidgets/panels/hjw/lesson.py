@@ -214,7 +214,7 @@ def _schmidt(lesson: Lesson) -> Page:
     if not measure.bipartite:
         kets = equation.kets(ensemble, equation.narrowed(lesson.basis))
         return Page(
-            "Measure each member",
+            "Each member's value",
             f"Each member is pure, so its {measure.quantity} is worked out from the whole ket.",
             [first, *_lines(lesson.present, value)],
             measure.lesson_remark
@@ -236,7 +236,7 @@ def _schmidt(lesson: Lesson) -> Page:
     else:
         after = f"For the {measure.label}, the measure m is a function of these weights alone."
     return Page(
-        "Measure each member",
+        "Each member's value",
         "Each member is pure. Trace out one side: the eigenvalues of what is left are its Schmidt "
         "weights q.",
         [first, *_lines(lesson.present, line)],
