@@ -129,7 +129,7 @@ class Measure(ABC):
         return np.zeros((len(starts), 0), dtype=complex)
 
     def landmarks(self, shape: tuple[int, ...]) -> np.ndarray:
-        """Kets in rows, one at the bottom of each well of a `rugged` measure, if they are known."""
+        """Kets in rows, one at the bottom of each of the measure's wells, if they are known."""
         return np.zeros((0, math.prod(shape)))
 
     def check(self, dims: tuple[int, ...]) -> None:  # noqa: B027

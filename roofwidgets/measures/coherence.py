@@ -8,6 +8,8 @@ import numpy as np
 from .base import TINY, Measure, probabilities_of
 from .hessians import real_form
 
+_MOST_LANDMARKS = 1024
+
 
 class CoherenceMeasure(Measure):
     """Is concave in the populations, and so blind to every phase and to the subsystems."""
@@ -77,3 +79,7 @@ class GeometricCoherence(CoherenceMeasure):
 
     def costs(self, populations: np.ndarray) -> np.ndarray:
         return 1.0 * (np.arange(populations.shape[1]) != populations.argmax(axis=1)[:, None])
+
+    def landmarks(self, shape: tuple[int, ...]) -> np.ndarray:
+        size = math.prod(shape)
+        return np.eye(size) if size <= _MOST_LANDMARKS else super().landmarks(shape)

@@ -18,7 +18,7 @@ from .kinks import draft_widths, through_kinks
 from .landscape import Landscape
 from .projections import gaussian
 from .refinement import Refined, adam, rough_descent
-from .resizing import fold, nearest_mixer, shaken
+from .resizing import fold, nearest_mixer, shaken, with_landmarks
 from .search import Outcome, Search
 from .sizes import draft_members, draft_rank, first_members, head_ranks
 
@@ -150,6 +150,8 @@ class Draft(Method):
         else:
             mixer = shaken(landscape.constraint, start[:, : landscape.rank], members, search.rng)
             gain = tuning.DRAFT_GAIN
+        if k is None:
+            mixer = with_landmarks(landscape, mixer)
         if not landscape.exact_gradient:
             landscape.cusp = cusp_of(landscape, search.rng)
         for width in draft_widths(landscape):

@@ -5,7 +5,7 @@ import numpy as np
 from . import tuning
 from .constraint import Constraint
 from .landscape import Landscape
-from .projections import gaussian
+from .projections import gaussian, normalised
 
 
 def grow(landscape: Landscape, mixer: np.ndarray, missing: np.ndarray) -> np.ndarray:
@@ -79,6 +79,18 @@ def shaken(
     matrix = gaussian(rng, (members, constraint.rank)) * (tuning.DRAFT_SHAKE / np.sqrt(members))
     matrix[: len(heaviest)] += rows[heaviest]
     return constraint.project_with_pull_back(matrix, "qr")[0]
+
+
+def with_landmarks(landscape: Landscape, mixer: np.ndarray) -> np.ndarray:
+    """The mixer with members at the measure's likeliest landmarks, which a descent can miss."""
+    kets = landscape.measure.landmarks(landscape.tensor.shape[1:])
+    if not len(kets):
+        return mixer
+    overlaps = kets @ landscape.tensor.reshape(landscape.rank, -1).conj().T
+    sizes = np.linalg.norm(overlaps, axis=1)
+    likeliest = np.argsort(-sizes)[: min(len(mixer), np.count_nonzero(sizes > 1e-9))]
+    rows = normalised(overlaps[likeliest] / landscape.eigenvalues)
+    return landscape.constraint.project(np.concatenate([mixer, rows]), "svd")
 
 
 def widen(

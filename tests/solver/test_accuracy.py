@@ -45,6 +45,13 @@ def test_every_measure_has_a_draft(measure):
     assert draft == pytest.approx(rw.eof(rho, measure=measure), abs=1e-3)
 
 
+def test_a_draft_of_the_geometric_coherence_misses_no_basis_state():
+    rho, measure = rw.states.random([3, 3], rank=9, seed=9), "geometric-coherence"
+    for seed in range(4):
+        draft = rw.eof(rho, measure=measure, draft=True, seed=seed)
+        assert draft == pytest.approx(rw.eof(rho, measure=measure), abs=1e-3)
+
+
 def test_a_function_with_a_cusp_has_a_draft():
     draft = rw.eof(rw.states.werner(0.8), measure=qutip.concurrence, draft=True)
     assert draft == pytest.approx(0.7, abs=1e-3)
