@@ -2,6 +2,7 @@
 
 import warnings
 from functools import partial
+from itertools import product
 from statistics import geometric_mean
 
 import numpy as np
@@ -63,10 +64,9 @@ def _by_tolerance() -> None:
     states = [rw.as_state(build(), part=part) for build, part in workloads.WORKLOADS.values()]
     asked = {"draft": {"draft": True}}
     asked |= {f"{each:g}": {"settings": rw.Settings(tolerance=each)} for each in TOLERANCES}
-    runs = {
-        name: [timed(rw.solve, state, **options) for state in states]
-        for name, options in asked.items()
-    }
+    runs: dict[str, list] = {name: [] for name in asked}
+    for state, seed, name in product(states, range(2), asked):
+        runs[name].append(timed(rw.solve, state, seed=seed, **asked[name]))
     best, default = np.transpose([(one.value, seconds) for one, seconds in runs["1e-05"]])
     head("Tolerance", "Time against the default", "Most", "Largest gap", "Most above the default")
     for name, answers in runs.items():

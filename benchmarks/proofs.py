@@ -48,15 +48,15 @@ def small_states() -> None:
 
 
 def models() -> None:
-    head("State", "Rank", "Solve, s", "To 1e-3, s", "To 1e-4, s", "Width after a minute")
+    head("State", "Rank", "To 1e-3, s", "To 1e-4, s", "Width after a minute")
     for name, (make, part) in WORKLOADS.items():
         state = rw.as_state(make(), part=part)
         if min(state.sides) == 2:
-            result, seconds = timed(rw.solve, state)
+            result = rw.solve(state)
             times = [f"{seconds_to_prove(result, width):.2f}" for width in (1e-3, 1e-4)]
             narrowest = rw.certify(result, width=1e-11, max_time=60)
             width = f"{narrowest.value - narrowest.lower_bound:.0e}"
-            row(name, state.rank, f"{seconds:.2f}", *times, width)
+            row(name, state.rank, *times, width)
 
 
 def cusps() -> None:
