@@ -1,6 +1,5 @@
 """Tells the layout of some counts, and hands them to that layout's reader."""
 
-import json
 import re
 from collections.abc import Mapping
 from numbers import Real
@@ -11,6 +10,7 @@ from ...tomography.counts import Counts
 from ...tomography.letters import MAX_ROWS, PLAIN_LAYOUT, Alphabet, check_size
 from ..formats import text_or_cells
 from ..text.delimiters import split_table
+from ..text.json_documents import load_json
 from ..text.spelling import plain_characters
 from . import kwiat, qiskit
 from .tables import read_table
@@ -75,12 +75,7 @@ def _document(text: str) -> Any:
         text = re.sub(r"np\.\w{3,8}\(([^()]{0,40})\)", r"\1", text)
         text = re.sub(r"\bNone\b", "null", text).replace("'", '"')
     try:
-        return json.loads(text, object_pairs_hook=_object, parse_int=float)
-    except json.JSONDecodeError as error:
-        raise StateError(
-            f"The JSON is damaged at row {error.lineno}, column {error.colno}: {error.msg}. "
-            "Write it with json.dump."
-        ) from None
+        return load_json(text, _object)
     except RecursionError:
         raise StateError(f"The JSON is nested too deeply to be counts. {PLAIN_LAYOUT}") from None
 

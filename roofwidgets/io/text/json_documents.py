@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -36,15 +37,21 @@ def read_json(text: str, dims: Any, variable: str | None) -> Reading:
         pairs = re.findall(_PAIR, re.sub(r"np\.[cfi]\w+\(([^()]*)\)", r"\1", body))
         return read_table(_by_label(pairs), dims)
     try:
-        document = json.loads(body, object_pairs_hook=_object, parse_int=float)
+        document = load_json(body, _object)
+    except RecursionError:
+        limits.check_depth(math.inf)
+    return choose_state(_with_arrays(document, "", None, dims, depth=0), variable)
+
+
+def load_json(text: str, make_object: Callable[[list[tuple[str, Any]]], Any]) -> Any:
+    """The document, with every number as a float. Damage is refused by its row and column."""
+    try:
+        return json.loads(text, object_pairs_hook=make_object, parse_int=float)
     except json.JSONDecodeError as error:
         raise StateError(
             f"The JSON is damaged at row {error.lineno}, column {error.colno}: {error.msg}. "
             "Write it with json.dump."
         ) from None
-    except RecursionError:
-        limits.check_depth(math.inf)
-    return choose_state(_with_arrays(document, "", None, dims, depth=0), variable)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> Any:
