@@ -4,6 +4,7 @@ import math
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -116,13 +117,23 @@ def test_a_file_system_with_no_locks_is_left_with_none_that_outlasts_a_kill(path
     assert run(path)[1] == []
 
 
-def test_damaged_lines_are_solved_again(path, unbroken, assert_identical):
+@pytest.mark.parametrize("kept", [0, 3, 40, -2, -1])
+def test_a_line_that_a_kill_cut_short_is_solved_again_in_silence(path, kept):
+    run(path)
+    earlier, line_break, last = path.read_bytes().rpartition(b"\n")
+    path.write_bytes(earlier + line_break + last[:kept])
+    with warnings.catch_warnings(action="error"):
+        assert run(path)[1] == [5]
+
+
+def test_damaged_lines_are_counted_and_solved_again(path, unbroken, assert_identical):
     run(path)
     lines = path.read_bytes().split(b"\n")
     lines[1] = lines[1].replace(b'"index":0', b'"index":1')
     lines[3] = bytes(range(128, 256))
     path.write_bytes(b"\n".join(lines)[:-40])
-    resumed, solved = run(path)
+    with pytest.warns(RuntimeWarning, match="2 of the lines .* could not be read"):
+        resumed, solved = run(path)
     assert solved == [0, 2, 5]
     assert_identical(resumed, unbroken)
     assert run(path)[1] == []

@@ -5,6 +5,7 @@ Points are only ever appended, so a kill can damage no more than the last line.
 
 import json
 import os
+from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
@@ -25,7 +26,7 @@ from ...solver.threads import single_thread
 from ..problem import SweepProblem
 from . import sketch
 from .lock import locked
-from .records import Record, from_line, to_json, to_line
+from .records import Record, from_line, is_cut_short, to_json, to_line
 
 _FORMAT = "roofwidgets-sweep"
 _VERSION = 2
@@ -68,9 +69,8 @@ class Checkpoint:
         """The stored results, each checked against the state that the problem has there now."""
         results: dict[int, Result] = {}
         lost = set()
-        with self.path.open("rb") as file, single_thread():
-            self._check_header(file.readline(_LONGEST_HEADER))
-            for record in filter(None, map(from_line, file)):
+        with single_thread():
+            for record in self._records():
                 earlier = results.get(record.index)
                 state = earlier.state if earlier else self._state_for(record)
                 if state is None:
@@ -102,6 +102,21 @@ class Checkpoint:
         # The line break comes first, to close a line that a kill has cut short.
         with open(self.path, "ab", opener=_open_existing) as file:
             file.write(b"\n" + line)
+
+    def _records(self) -> Iterator[Record]:
+        damaged = 0
+        with self.path.open("rb") as file:
+            self._check_header(file.readline(_LONGEST_HEADER))
+            for line in file:
+                if record := from_line(line):
+                    yield record
+                elif not is_cut_short(line):
+                    damaged += 1
+        if damaged:
+            self.warnings.append(
+                f"{damaged} of the lines in {self.path} could not be read. A point that is stored "
+                "on no other line is solved again."
+            )
 
     def _header(self) -> bytes:
         description = {

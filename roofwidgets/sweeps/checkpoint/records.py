@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+_BEGINNING, _END = b'{"crc32":', b"}}}}"
+
 
 @dataclass(frozen=True)
 class Record:
@@ -48,6 +50,12 @@ def from_line(line: bytes) -> Record | None:
         )
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         return None
+
+
+def is_cut_short(line: bytes) -> bool:
+    """Whether a line is the beginning of a record with no end, which is what a kill leaves."""
+    line = line.rstrip()
+    return _BEGINNING.startswith(line[: len(_BEGINNING)]) and not line.endswith(_END)
 
 
 def to_json(content: Any) -> bytes:
