@@ -51,7 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_server_options(lab)
 
     app = add_command("app", "Open the Explorer as a web page.")
-    app.add_argument("file", nargs="?", metavar="FILE", help="a state to start from")
+    app.add_argument("file", nargs="?", metavar="FILE", help="a state, or counts, to start from")
     _add_state_options(app)
     _add_server_options(app)
     access = app.add_argument_group("access")

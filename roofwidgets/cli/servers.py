@@ -2,6 +2,7 @@
 
 import importlib.metadata
 import importlib.util
+import io
 import json
 import os
 import shlex
@@ -19,16 +20,19 @@ from urllib.request import url2pathname
 
 import numpy as np
 
-from ..density import State
+from ..density import ReadOptions, State, state_of
+from ..io.counts import counts_of
 from ..results.ensemble import measure_for
+from ..tomography.counts import Counts
+from ..tomography.estimation import most_likely_state
 from . import lessons
 from .arguments import BASES, READING_OPTIONS
-from .solving import state_of
+from .solving import read_input, side_a
 
 _LOOPBACK = "127.0.0.1"
 # The page's code never varies. What the user chose reaches it as data, in files beside it.
 _PAGE_CODE = "from roofwidgets.cli.servers import explorer_page\n\nexplorer_page()"
-_CHOICES, _FACTOR = ".choices.json", ".factor.npy"
+_CHOICES, _DATA = ".choices.json", ".data"
 
 
 def run_lab(options: Namespace) -> None:
@@ -62,12 +66,13 @@ def run_app(options: Namespace) -> None:
     _require("voila", "Voilà", extra="app")
     if importlib.metadata.version("jupyter-server").startswith("1.") and not options.without_token:
         raise OSError("The app's token needs jupyter-server 2. Upgrade that package with pip.")
-    state = _starting_state(options)
+    choices, data = _starting_point(options)
+    choices |= {"measure": options.measure, "base": BASES[options.unit]}
     arguments = _server_arguments("Voila", options)
     with _own_kernel() as folder:
         from .guarded_voila import GuardedVoila
 
-        notebook = _write_page(folder, state, options.measure, BASES[options.unit])
+        notebook = _write_page(folder, choices, data)
         GuardedVoila.launch_instance(
             [
                 str(notebook),
@@ -86,31 +91,39 @@ def explorer_page(folder: Path = Path()) -> Any:
     from ..panels import Explorer
 
     choices = json.loads((folder / _CHOICES).read_text())
-    fields = choices.pop("state")
-    return Explorer(fields and State(np.load(folder / _FACTOR), **fields), **choices)
+    start: State | Counts | None = None
+    if fields := choices.pop("state", None):
+        start = State(np.load(folder / _DATA), **fields)
+    elif fields := choices.pop("counts", None):
+        start = counts_of((folder / _DATA).read_bytes(), **fields)
+    return Explorer(start, **choices)
 
 
-def _starting_state(options: Namespace) -> State | None:
+def _starting_point(options: Namespace) -> tuple[dict[str, Any], bytes]:
+    """What the page needs to know of FILE, and its numbers."""
     if options.file is None:
         for name in READING_OPTIONS:
             if getattr(options, name) is not None:
                 raise ValueError(f"--{name} describes a FILE. Name one.")
-        return None
-    state = state_of(options)
-    # A measure that does not fit the state is an error here, not on the page.
-    measure_for(state, options.measure)
-    return state
+        return {}, b""
+    found, data = read_input(options, will_solve=False)
+    # A cut or a measure that does not fit is an error here, not on the page.
+    if isinstance(found, Counts):
+        reading = ReadOptions(part=side_a(options), measure=options.measure)
+        measure_for(state_of(most_likely_state(found), reading), options.measure)
+        source = {"name": Path(options.file).name, "variable": options.variable}
+        return {"counts": source, "part": reading.part}, data
+    measure_for(found, options.measure)
+    np.save(factor := io.BytesIO(), found.factor)
+    fields = ("dims", "part", "notes", "noise", "uncertainty", "uncertainty_source")
+    return {"state": {name: getattr(found, name) for name in fields}}, factor.getvalue()
 
 
-def _write_page(folder: Path, state: State | None, measure: str, base: float) -> Path:
+def _write_page(folder: Path, choices: dict[str, Any], data: bytes) -> Path:
     import nbformat.v4
 
-    choices: dict[str, Any] = {"state": None, "measure": measure, "base": base}
-    if state is not None:
-        fields = ("dims", "part", "notes", "noise", "uncertainty", "uncertainty_source")
-        choices["state"] = {name: getattr(state, name) for name in fields}
-        np.save(folder / _FACTOR, state.factor)
     (folder / _CHOICES).write_text(json.dumps(choices))
+    (folder / _DATA).write_bytes(data)
     notebook = nbformat.v4.new_notebook(
         cells=[nbformat.v4.new_code_cell(_PAGE_CODE)],
         metadata={"kernelspec": {"name": "python3", "display_name": "Python 3"}},

@@ -1,15 +1,14 @@
-"""`roofwidgets solve`, and the reading of a state that `app` shares."""
+"""`roofwidgets solve`, and the reading of a file that `app` shares."""
 
 import json
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Callable
 from pathlib import Path
 
 from .. import measures
 from ..density import ReadOptions, State, StateWarning, limits
-from ..io.files import content_of, state_of_file, state_or_counts, state_or_pointer
+from ..io.files import content_of, state_of_file, state_or_counts
 from ..proofs.certificate import SECONDS, WIDTH, certify, check_width, shortfall, why_no_proof
 from ..roof import solve
 from ..solver.history import StopReason
@@ -24,21 +23,14 @@ def run_solve(options: Namespace) -> None:
     settings = Settings(method=options.method, k=options.k, max_time=options.max_time)
     if options.renyi is not None and options.measure != "formation":
         raise ValueError("--renyi is a measure of its own. Give it or --measure, not both.")
-    read, data, name = _reader(options, will_solve=True)
-    state = state_or_counts(read, data, name, options.variable)
+    state, _ = read_input(options, will_solve=True)
     if options.save:
         for source in filter(None, (options.file, options.imaginary)):
             _check_target(options.save, Path(source))
     measure = options.measure if options.renyi is None else measures.renyi(options.renyi)
     if isinstance(state, Counts):
-        flags = [flag for flag in _FOR_STATES if getattr(options, flag) not in (None, False)]
-        if not flags:
-            _run_estimate(options, state, measure, settings)
-            return
-        if state.errors is None:
-            raise ValueError(f"The file holds counts, and --{flags[0]} is for a state. Drop it.")
-        # Pauli values are a state too, without their errors.
-        state = read()
+        _run_estimate(options, state, measure, settings)
+        return
     width = _width_to_prove(options, state, measures.resolve(measure))
     result = solve(
         state,
@@ -68,7 +60,7 @@ def _run_estimate(options: Namespace, counts: Counts, measure: object, settings:
     found = quiet_estimate(
         counts,
         measure=measure,
-        part=_flat(options.part),
+        part=side_a(options),
         base=BASES[options.unit],
         settings=settings,
         seed=options.seed,
@@ -82,13 +74,8 @@ def _run_estimate(options: Namespace, counts: Counts, measure: object, settings:
             found.result.save(options.save)
 
 
-def state_of(options: Namespace) -> State:
-    """The state that the options name."""
-    return state_or_pointer(*_reader(options, will_solve=False))
-
-
-def _reader(options: Namespace, will_solve: bool) -> tuple[Callable[[], State], bytes, str]:
-    """A function that reads the file as a state, with the file's content and name."""
+def read_input(options: Namespace, will_solve: bool) -> tuple[State | Counts, bytes]:
+    """The state or the counts that the options name, and the content of their file."""
     dims, part, keep = map(_flat, (options.dims, options.part, options.keep))
     reading = ReadOptions(
         dims[0] if dims and len(dims) == 1 else dims,
@@ -114,7 +101,18 @@ def _reader(options: Namespace, will_solve: bool) -> tuple[Callable[[], State], 
             _warn(with_flags(str(warning.message)))
         return state
 
-    return read, data, name
+    found = state_or_counts(read, data, name, options.variable)
+    flags = [flag for flag in _FOR_STATES if getattr(options, flag, None) not in (None, False)]
+    if isinstance(found, Counts) and flags:
+        if found.errors is None:
+            raise ValueError(f"The file holds counts, and --{flags[0]} is for a state. Drop it.")
+        found = read()  # Pauli values are a state too, without their errors.
+    return found, data
+
+
+def side_a(options: Namespace) -> list[int] | None:
+    """The subsystems that --part names."""
+    return _flat(options.part)
 
 
 def _flat(groups: list[list[int]] | None) -> list[int] | None:

@@ -18,6 +18,7 @@ from jupyterlab_server.settings_utils import get_settings
 from packaging.requirements import Requirement
 from voila.app import Voila
 
+import roofwidgets as rw
 from roofwidgets.cli import lessons, main, servers
 
 ROOT = Path(__file__).parents[2]
@@ -133,6 +134,27 @@ def test_the_name_of_a_file_never_becomes_code(tmp_path, launches):
     assert (with_file["state"].sides, with_file["base"]) == ((2, 3), pytest.approx(2.718281828))
     assert "--Voila.ip=127.0.0.1" in with_file["arguments"]
     assert with_file["python"] == sys.executable
+
+
+def test_the_app_starts_from_the_fit_to_counts(tmp_path, launches, capsys):
+    counts = rw.Counts.simulate(rw.states.random([2, 2], 2), 500)
+    bases = {}
+    for label, count in zip(counts.labels, counts.values, strict=True):
+        basis, bits = label.split()
+        bases.setdefault(basis, {})[bits] = int(count)
+    path = tmp_path / "run.json"
+    path.write_text(json.dumps(bases))
+    assert main(["app", str(path), "--part", "1"]) == 0
+    fit = rw.estimate(rw.read_counts(path)).state
+    assert launches[0]["state"].to_qobj().full() == pytest.approx(fit.to_qobj().full())
+    assert launches[0]["state"].part == (1,)
+    for flags, words in [
+        (["--keep", "0"], "--keep is for a state"),
+        (["--part", "2"], "part must list"),
+    ]:
+        assert main(["app", str(path), *flags]) == 1
+        assert words in capsys.readouterr().err
+    assert len(launches) == 1
 
 
 def test_errors_come_before_any_server(course, launches, capsys):
