@@ -79,9 +79,8 @@ def _behind_another(
     """Which active points are next to a higher one, and so on a hill that is taken."""
     leaders = np.arange(len(rays))
     if len(rays) > tuning.THRONG:
-        # In a throng, hills lie far apart, and the highest points mark nearly all that are taken.
+        # In a throng, the highest points mark nearly all the hills that are taken.
         leaders = np.argsort(-ratios)[: max(tuning.THRONG, len(rays) // 4)]
-        same_hill = tuning.SAME_HILL_IN_THRONG
     near = abs(rays[active] @ rays[leaders].conj().T) > same_hill
     return (near & (ratios[leaders] > ratios[active, None])).any(axis=1)
 

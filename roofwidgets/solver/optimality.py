@@ -122,8 +122,10 @@ class Check:
     def _ascent(self, landscape: Landscape, points: np.ndarray, steps: int) -> Iterator[np.ndarray]:
         terrain = _terrain(landscape, self.multiplier, self._to_rows)
         negligible = 1e-9 if landscape.exact_gradient else 1e-8
-        is_sharp = 0 < landscape.smoothing < tuning.ONE_SMOOTHING
-        same_hill = tuning.SAME_HILL_WITH_CUSPS if is_sharp else tuning.SAME_HILL
+        are_many = len(points) > tuning.MANY_POINTS
+        same_hill = tuning.SAME_HILL_IF_MANY if are_many else tuning.SAME_HILL
+        if 0 < landscape.smoothing < tuning.ONE_SMOOTHING:
+            same_hill = tuning.SAME_HILL_WITH_CUSPS
         rays = landscape.constraint.rays
         return islice(climb(terrain, points.view(float), negligible, rays, same_hill), steps)
 

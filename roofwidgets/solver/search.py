@@ -153,11 +153,14 @@ class Search:
             if was_minimum and refined.converged and gain < negligible / 10:
                 break  # The members that seemed to be missing did not help.
             is_last = partial(self._is_last, landscape, refined, gain, accuracy)
-            check = self._check_round(landscape, refined, accuracy.final, is_last)
+            check = self._check_round(landscape, refined, gain, accuracy.final, is_last)
             if is_last(check):
                 break
             gap = refined.value - max(check.estimate, landscape.floor)
-            mixer = prune(landscape, refined.mixer, tuning.PRUNING_SHARE * gap)
+            # At a minimum even faint members hold the multiplier in place. Without them, the
+            # missing ones are no longer wanted, and the next round ends where this one did.
+            allowance = negligible if refined.converged else tuning.PRUNING_SHARE * gap
+            mixer = prune(landscape, refined.mixer, allowance)
             if len(self._missing):
                 mixer = self.grown(landscape, mixer)
                 value = float(landscape.averages(mixer)) + landscape.rest
@@ -212,7 +215,7 @@ class Search:
     # Checks
 
     def _check_round(
-        self, landscape: Landscape, refined: Refined, final: bool, is_last: Passes
+        self, landscape: Landscape, refined: Refined, gain: float, final: bool, is_last: Passes
     ) -> Check:
         """A round's check. A final answer needs a wide one, or the hills that one has mapped."""
         if landscape.rank < self.landscape.rank:
@@ -224,6 +227,11 @@ class Search:
         if few == many or (many < tuning.MUCH_WIDER * few and self._patience < tuning.POLISH_COST):
             return self._check(landscape, refined, True, is_last)
         cheap = self._check(landscape, refined, False, is_last, tuning.BRIEF_CLIMB)
+        gap = refined.value - cheap.estimate
+        if is_last(cheap) and tuning.CLEAR_GAP < gap < tuning.DOUBTED_GAP_OVER_GAIN * gain:
+            # A brief climb may have seen only part of the gap, and a wide check in vain is dear.
+            cheap.advance()
+            self._kept(landscape, cheap)
         if not is_last(cheap):
             return cheap
         if cheap.is_ridged():

@@ -202,6 +202,9 @@ STEPS_BETWEEN_LOOKS = 10
 #: The steps that a check must pass if another will follow, and the least when time is up.
 BRIEF_CLIMB = 30
 HURRIED_CLIMB = 8
+#: A brief climb goes on if its gap is above this, yet below so many times the last round's gain.
+CLEAR_GAP = 3e-7
+DOUBTED_GAP_OVER_GAIN = 3
 #: Half the starts first take so many steps on kinks that are rounded over these widths.
 ROUNDED_STEPS = 16
 ROUNDED_HILLS = (1e-1, 1e-2)
@@ -209,13 +212,16 @@ LONGEST_STEP = 0.3
 #: Up to this length, a point keeps its inverse Hessian as a matrix.
 LONGEST_DENSE = 24
 #: A point is dropped when this many times its predicted rise would still not make it matter.
-OPTIMISM = 100
-#: Every so many steps, points give way to a higher one with this overlap: in general, near a
-#: sharp cusp, where hills can be very narrow, and in a throng of more than so many.
+#: Missing members hide on nearly level ridges, along which BFGS predicts far too little.
+OPTIMISM = 1000
+#: Every so many steps, points give way to a higher one with this overlap. The rare hills that many
+#: points are after can lie next to a member, and those at a sharp cusp are narrower still.
 THINNING_SPAN = 3
 SAME_HILL = 0.99
+SAME_HILL_IF_MANY = 0.998
+MANY_POINTS = 128
 SAME_HILL_WITH_CUSPS = 0.99999
-SAME_HILL_IN_THRONG = 0.93
+#: Among more points than this, only the highest are given way to.
 THRONG = 500
 #: From this step on, and after each span, the lowest share of a crowd of this size gives up.
 FIRST_CULLING = 36
