@@ -219,7 +219,7 @@ OPTIMISM = 1000
 THINNING_SPAN = 3
 SAME_HILL = 0.99
 SAME_HILL_IF_MANY = 0.998
-MANY_POINTS = 128
+MANY_POINTS = 180
 SAME_HILL_WITH_CUSPS = 0.99999
 #: Among more points than this, only the highest are given way to.
 THRONG = 500

@@ -82,10 +82,20 @@ def test_reductions_leave_the_value_as_it_is(measure, reduction):
     assert abs(reduced.ensemble.rebuild() - rho.full()).max() < 1e-12
 
 
+def turned_chain():
+    turn = qutip.gates.phasegate(0.4) & qutip.qeye(2) & qutip.gates.phasegate(1.1)
+    return turn * workloads.xxz_chain(3, 0.5, 1.5) * turn.dag()
+
+
+def test_a_search_does_not_stall_at_a_minimum_that_faint_members_hold():
+    rho = turned_chain()
+    results = [rw.solve(rho, measure="magic", settings=PLAIN, seed=seed) for seed in range(10)]
+    assert max(result.gap for result in results) < 1e-5
+
+
 def test_magic_does_not_take_a_symmetry_that_changes_it():
     # The state keeps its charge and is real but for local phases. Neither holds for magic.
-    turn = qutip.gates.phasegate(0.4) & qutip.qeye(2) & qutip.gates.phasegate(1.1)
-    rho = turn * workloads.xxz_chain(3, 0.5, 1.5) * turn.dag()
+    rho = turned_chain()
     reduced, plain = (rw.solve(rho, measure="magic", settings=each) for each in (None, PLAIN))
     assert reduced.reduction == "by one 4-fold symmetry (4 sectors)"
     assert reduced.value == pytest.approx(plain.value, abs=1e-7)
