@@ -169,7 +169,12 @@ def _octahedron(name: str) -> list[dict[str, Any]]:
 
 def _tetrahedron() -> list[dict[str, Any]]:
     names = {"text": BELL_NAMES, "textposition": "middle center", "textfont": {"size": 14}}
+    ends = 1.3 * np.eye(3)
+    axes = {"text": ["⟨XX⟩", "⟨YY⟩", "⟨ZZ⟩"], "textfont": {"color": style.GREY}}
+    sides = ["middle right", "middle right", "top center"]
     return [
+        segments([(0 * end, end) for end in ends], "axes", style.GREY, 1),
+        scatter(ends, "correlations", "text", textposition=sides, **axes),
         *_octahedron("separable mixtures"),
         segments(list(combinations(BELL_CORNERS, 2)), "edges", style.GREY, 2),
         scatter(BELL_CORNERS * [1.2, 1, 1], "corners", "text", **names),

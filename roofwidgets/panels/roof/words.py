@@ -48,9 +48,10 @@ _CAPTIONS = {
     "qubit": "The sphere holds the qubit's pure states, coloured by their {label}. An ensemble is "
     "points on it, with ρ as their centre of mass.{free} From the side the pure states fill the "
     "grey band, and its hull is the roof: the {extreme} average at each weight of {pole}.",
-    "tetrahedron": "A state stands at its correlations ⟨XX⟩, ⟨YY⟩, ⟨ZZ⟩, and ρ at its members' "
-    "centre of mass. Bell mixtures fill the tetrahedron; those in the octahedron are separable. "
-    "From the side, the roof is the {extreme} average at each weight of the heaviest Bell state.",
+    "tetrahedron": "A state stands at its correlations ⟨XX⟩, ⟨YY⟩ (towards the back) and ⟨ZZ⟩, and "
+    "ρ at its members' centre of mass. Bell mixtures fill the tetrahedron; those in the octahedron "
+    "are separable. From the side, the roof is the {extreme} average at each weight of the "
+    "heaviest Bell state.",
     "curve": "Pure states fill the grey band. An average is a centre of mass of such points, so it "
     "can reach the band's convex hull and no further: that is the roof. Where the band's edge "
     "bends the wrong way, the roof spans it with a straight line.",
