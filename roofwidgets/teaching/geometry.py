@@ -225,8 +225,10 @@ def _deepest(
 ) -> np.ndarray:
     """The angles of up to four minima, near a grid. A kink between its lines would be lost."""
     values = _on_sphere(ensemble, poles, polar[:, None], azimuth)
+    # Each pole is one point, whatever rounding does to its copies.
+    values[[0, -1]] = values[[0, -1], :1]
     dips = values <= minimum_filter(values, size=3, mode=("nearest", "wrap"))
-    dips[[0, -1], 1:] = False  # Each pole is one point.
+    dips[[0, -1], 1:] = False
     found = np.argwhere(dips)[np.argsort(values[dips])[:4]]
     angles = np.column_stack([polar[found[:, 0]], azimuth[found[:, 1]]])
     offsets = (np.indices((5, 5)).reshape(2, -1).T - 2) * [polar[1], azimuth[1]] / 2

@@ -91,3 +91,13 @@ def test_a_picture_that_does_not_fit_is_refused():
 def test_a_state_in_place_of_an_ensemble_is_told_the_cure(draw):
     with pytest.raises(TypeError, match="decompose"):
         draw(states.werner(0.7))
+
+
+@pytest.mark.parametrize("rounding", [1e-14, -1e-14])
+def test_a_ball_is_drawn_when_the_least_value_is_at_a_pole(rounding):
+    def population(ket):
+        return abs(ket[0, 0]) ** 2 + rounding * ket[3, 0].real
+
+    ensemble = rw.decompose(np.diag([0.7, 0, 0, 0.3]), measure=population)
+    colours = np.array(figures.roof_geometry(ensemble, "ball").data[0].surfacecolor)
+    assert (colours.min(), colours.max()) == (0, 1)

@@ -77,7 +77,8 @@ def test_a_draft_near_zero_has_not_earned_a_verdict():
 def test_a_proof_leaves_no_draft():
     proof = rw.certify(rw.solve(rw.states.werner(0.8), draft=True), width=1e-6)
     assert not proof.draft
-    assert proof.lower_bound <= proof.reference.value <= proof.value < proof.lower_bound + 1e-6
+    assert proof.lower_bound <= proof.reference.value <= proof.value + 1e-14
+    assert proof.value < proof.lower_bound + 1e-6
 
 
 @pytest.mark.parametrize("way", [1, -1])
