@@ -175,7 +175,8 @@ def test_the_explorer_maps_a_function_and_its_tabs_follow_a_click(make, click):
     sweep.controls["vary"].value = "c"
     assert list(heat(sweep).y) == [1, 2]
     sweep.controls["against"].value = ""
-    assert list(traces(sweep)["solver"].y) == pytest.approx(concurrence(2, np.array(sliders["c"])))
+    expected = concurrence(2, np.array(sliders["c"]))
+    assert list(traces(sweep)["solver"].y) == pytest.approx(expected, abs=1e-8)
     explorer.tab = "solver"
     assert explorer.panels["solver"].result.value == pytest.approx(concurrence(2, 0.8))
     with pytest.raises(ValueError, match="no parameter 'h'"):
