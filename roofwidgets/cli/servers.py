@@ -4,6 +4,7 @@ import importlib.metadata
 import importlib.util
 import io
 import json
+import math
 import os
 import shlex
 import socket
@@ -24,7 +25,6 @@ from ..density import ReadOptions, State, state_of
 from ..io.counts import counts_of
 from ..results.ensemble import measure_for
 from ..tomography.counts import Counts
-from ..tomography.estimation import most_likely_state
 from . import lessons
 from .arguments import BASES, READING_OPTIONS
 from .solving import read_input, side_a
@@ -110,7 +110,9 @@ def _starting_point(options: Namespace) -> tuple[dict[str, Any], bytes]:
     # A cut or a measure that does not fit is an error here, not on the page.
     if isinstance(found, Counts):
         reading = ReadOptions(part=side_a(options), measure=options.measure)
-        measure_for(state_of(most_likely_state(found), reading), options.measure)
+        # Only the dimensions matter here, so the fit is left to the page.
+        any_state = State(np.eye(math.prod(found.dims), 1, dtype=complex), found.dims, ())
+        measure_for(state_of(any_state, reading), options.measure)
         source = {"name": Path(options.file).name, "variable": options.variable}
         return {"counts": source, "part": reading.part}, data
     measure_for(found, options.measure)

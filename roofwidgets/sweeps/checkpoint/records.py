@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+# A whole line ends by closing its last array, the result, the point and itself.
 _BEGINNING, _END = b'{"crc32":', b"}}}}"
 
 
@@ -30,7 +31,7 @@ def to_line(record: Record) -> bytes:
         "result": {name: _encode(array) for name, array in record.result.items()},
     }
     text = to_json(point)
-    return b'{"crc32":%d,"point":%b}' % (zlib.crc32(text), text)
+    return _BEGINNING + b'%d,"point":%b}' % (zlib.crc32(text), text)
 
 
 def from_line(line: bytes) -> Record | None:
